@@ -22,6 +22,7 @@ set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_LIBDIR
 set(data_folder "${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_DATADIR}/mjreach")
 file(MAKE_DIRECTORY "${data_folder}")
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/models" "${data_folder}/models" SYMBOLIC)
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/plugin/python/mjreach_urdf" "${data_folder}/mjreach_urdf" SYMBOLIC)
 
 if(MJREACH_TESTS)
   enable_testing()

@@ -20,6 +20,7 @@ endif()
 message(STATUS "MuJoCo ${MJREACH_MUJOCO_VERSION}")
 
 find_package(Threads REQUIRED)
+find_package(Iconv REQUIRED)  # Part of the C library on Linux.
 mjreach_require(Eigen3 libeigen3-dev CONFIG)
 mjreach_require(CLI11 libcli11-dev CONFIG)
 mjreach_require(fmt libfmt-dev CONFIG)

@@ -11,7 +11,8 @@ endif()
 set_target_properties(mjreach_cli PROPERTIES INSTALL_RPATH "${origin}/${library_from_command}")
 install(TARGETS mjreach_cli)
 install(TARGETS mjreach EXPORT mjreachTargets)
-install(DIRECTORY models DESTINATION "${CMAKE_INSTALL_DATADIR}/mjreach")
+install(DIRECTORY models plugin/python/mjreach_urdf DESTINATION "${CMAKE_INSTALL_DATADIR}/mjreach"
+        PATTERN __pycache__ EXCLUDE)
 
 if(SKBUILD)
   install(FILES "${PROJECT_BINARY_DIR}/python/mjreach/mujoco_version.txt" DESTINATION .)

@@ -30,10 +30,11 @@ if(NOT APPLE)
   # A program must load MuJoCo itself, even one that only uses the solver. See SKIP_BUILD_RPATH below.
   target_link_options(mjreach INTERFACE "LINKER:--no-as-needed")
 endif()
-target_link_libraries(mjreach PUBLIC mujoco::mujoco Eigen3::Eigen PRIVATE "$<BUILD_INTERFACE:mjreach_core>" ${CMAKE_DL_LIBS})
-file(RELATIVE_PATH models_from_library "/${CMAKE_INSTALL_LIBDIR}" "/${CMAKE_INSTALL_DATADIR}/mjreach/models")
+target_link_libraries(mjreach PUBLIC mujoco::mujoco Eigen3::Eigen PRIVATE "$<BUILD_INTERFACE:mjreach_core>" ${CMAKE_DL_LIBS}
+  "$<BUILD_INTERFACE:Iconv::Iconv>")
+file(RELATIVE_PATH data_from_library "/${CMAKE_INSTALL_LIBDIR}" "/${CMAKE_INSTALL_DATADIR}/mjreach")
 target_compile_definitions(mjreach PRIVATE
-  MJREACH_MUJOCO_VERSION="${MJREACH_MUJOCO_VERSION}" MJREACH_MODELS_FROM_LIBRARY="${models_from_library}")
+  MJREACH_MUJOCO_VERSION="${MJREACH_MUJOCO_VERSION}" MJREACH_DATA_FROM_LIBRARY="${data_from_library}")
 # With no search path of its own, the library can only use the MuJoCo that its host has loaded.
 set_target_properties(mjreach PROPERTIES SKIP_BUILD_RPATH ON)
 
@@ -47,7 +48,9 @@ add_executable(mjreach_cli)
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cc)
 mjreach_sources(mjreach_cli commands ${sources})
 target_link_libraries(mjreach_cli PRIVATE mjreach mjreach_core mjreach_show CLI11::CLI11 nlohmann_json::nlohmann_json)
-target_compile_definitions(mjreach_cli PRIVATE MJREACH_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH command_from_data "/${CMAKE_INSTALL_DATADIR}/mjreach" "/${CMAKE_INSTALL_BINDIR}/mjreach")
+target_compile_definitions(mjreach_cli PRIVATE MJREACH_VERSION="${PROJECT_VERSION}"
+  MJREACH_COMMAND_FROM_DATA="${command_from_data}" MJREACH_BUILD_PYTHON="${Python_EXECUTABLE}")
 set_target_properties(mjreach_cli PROPERTIES
   OUTPUT_NAME mjreach RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 # The command spends its time in MuJoCo and in the plugin, and its parsers are slow to optimise.

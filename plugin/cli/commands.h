@@ -11,11 +11,13 @@ namespace mjreach::cli {
 
 struct AttachArguments {
   std::string robot, output;
-  std::vector<std::string> settings;  ///< Each KEY=VALUE.
+  std::vector<std::string> settings;         ///< Each KEY=VALUE.
+  std::vector<std::string> xacro_arguments;  ///< Each NAME=VALUE.
   AttachOptions options;
+  bool scenery = true;
 };
 
-/// What `run` and `plan` have in common. Numbers stay text until the command reads them.
+/// What `run`, `plan` and `check` have in common. Numbers stay text until the command reads them.
 struct SceneArguments {
   std::string scene, key, name, csv, plot;
   std::vector<std::string> target;
@@ -35,5 +37,8 @@ void AttachCommand(const AttachArguments& arguments);
 void RunCommand(const RunArguments& arguments);
 void PlanCommand(const PlanArguments& arguments);
 void ModelsCommand();
+
+/// Returns whether every instance is ready.
+bool CheckCommand(const SceneArguments& arguments);
 
 }  // namespace mjreach::cli

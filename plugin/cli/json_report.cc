@@ -40,7 +40,32 @@ Json ToJson(const Recorder& recorder) {
   return json;
 }
 
+Json ToJson(const Trial& trial) {
+  Json causes = Json::array();
+  for (const StopCause& found : trial.causes)
+    causes.push_back({{"cause", found.cause}, {"fix", found.fix}});
+  return {{"name", trial.name},
+          {"result", Describe(trial.result)},
+          {"position_error_m", trial.position_error},
+          {"orientation_error_rad", trial.orientation_error},
+          {"seconds", trial.seconds},
+          {"causes", causes}};
+}
+
 }  // namespace
+
+void PrintJson(const std::vector<CheckRecord>& records, bool ready) {
+  Json instances = Json::array();
+  for (const CheckRecord& record : records) {
+    Json trials = Json::array();
+    for (const Trial& trial : record.trials) trials.push_back(ToJson(trial));
+    instances.push_back({{"name", record.instance.name},
+                         {"plugin", record.instance.plugin},
+                         {"ready", IsReady(record.trials)},
+                         {"trials", trials}});
+  }
+  Print({{"ready", ready}, {"instances", instances}});
+}
 
 void PrintJson(const RunRecord& run) {
   Json instances = Json::array();

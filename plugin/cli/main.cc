@@ -6,6 +6,7 @@
 
 #include "cli/commands.h"
 #include "mjreach/host/plugin.h"
+#include "mjreach/scene/packages.h"
 
 namespace {
 
@@ -24,7 +25,7 @@ void Log(const mjLogMessage* message) {
 
 void AddAttach(CLI::App& app, mjreach::cli::AttachArguments& arguments) {
   CLI::App* command =
-      app.add_subcommand("attach", "Put a controller on an unedited MJCF or URDF robot");
+      app.add_subcommand("attach", "Put a controller on an unedited MJCF, URDF or xacro robot");
   command->add_option("robot", arguments.robot, "The robot's file, which is not changed")
       ->required();
   command->add_option("--site", arguments.options.site, "The site that is the hand");
@@ -35,6 +36,17 @@ void AddAttach(CLI::App& app, mjreach::cli::AttachArguments& arguments) {
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
   command->add_flag("--status", arguments.options.status, "Also add the status sensor NAME_status");
+  command->add_flag_callback(
+      "--no-repair", [&arguments] { arguments.options.repair = false; }, "Take the robot as it is");
+  command->add_flag("--lift-limits", arguments.options.lift_limits,
+                    "Remove the torque limits of joints too weak to bear the arm");
+  command->add_flag_callback(
+      "--no-scenery", [&arguments] { arguments.scenery = false; }, "Add no light, sky or ground");
+  command
+      ->add_option("--arg", arguments.xacro_arguments,
+                   "An argument of a xacro file; may be repeated")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
   command->add_option("-o,--output", arguments.output, "The scene to write")
       ->type_name("SCENE")
       ->required();
@@ -48,19 +60,23 @@ void AddSceneOptions(CLI::App* command, SceneArguments& arguments) {
   command->add_option("scene", arguments.scene, "A file, or a name from 'mjreach models'")
       ->required();
   command->add_option("--key", arguments.key, "Start from this keyframe, by name or number");
+  command->add_option("--name", arguments.name, "The instance, if the scene has several");
+  command->add_flag("--json", arguments.json, "Print the report as JSON");
+}
+
+void AddTrajectoryOptions(CLI::App* command, SceneArguments& arguments) {
+  AddSceneOptions(command, arguments);
   command->add_option("--target", arguments.target, "Put the target here, in metres")
       ->type_name("X Y Z")
       ->expected(3);
-  command->add_option("--name", arguments.name, "The instance, if the scene has several");
   command->add_option("--csv", arguments.csv, "Write the trajectory as CSV")->type_name("FILE");
   command->add_option("--plot", arguments.plot, "Write plots as SVG")->type_name("FILE");
-  command->add_flag("--json", arguments.json, "Print the report as JSON");
 }
 
 void AddRun(CLI::App& app, mjreach::cli::RunArguments& arguments) {
   CLI::App* command =
       app.add_subcommand("run", "Simulate a scene; report error, settling time, torque and speed");
-  AddSceneOptions(command, arguments);
+  AddTrajectoryOptions(command, arguments);
   command
       ->add_option("--seconds", arguments.seconds,
                    "Simulated time (default 3; with --view, until closed)")
@@ -72,11 +88,29 @@ void AddRun(CLI::App& app, mjreach::cli::RunArguments& arguments) {
 
 void AddPlan(CLI::App& app, mjreach::cli::PlanArguments& arguments) {
   CLI::App* command = app.add_subcommand("plan", "Solve one iLQR reach; print its iterations");
-  AddSceneOptions(command, arguments);
+  AddTrajectoryOptions(command, arguments);
   command->add_option("--max-iterations", arguments.max_iterations,
                       "Stop after this many (default 100)");
   command->footer("Example:\n  mjreach plan seven_joint_ilqr --target 0.4 0.2 0.5 --csv plan.csv");
   command->callback([&arguments] { PlanCommand(arguments); });
+}
+
+void AddCheck(CLI::App& app, SceneArguments& arguments, bool& ready) {
+  CLI::App* command = app.add_subcommand(
+      "check", "Try whether a robot holds still and reaches near and far targets");
+  AddSceneOptions(command, arguments);
+  command->footer(
+      "Example:\n  mjreach check seven_joint_osc\n\nThe exit code is 0 if the robot is ready, and "
+      "1 if it is not.");
+  command->callback([&arguments, &ready] { ready = CheckCommand(arguments); });
+}
+
+// Internal, and left out of the help: the URDF converter finds packages through it.
+void AddFindPackage(CLI::App& app, std::vector<std::string>& words) {
+  CLI::App* command = app.add_subcommand("find-package")->group("");
+  command->add_option("words", words)->expected(3)->required();
+  command->callback(
+      [&words] { std::cout << mjreach::FindPackage(words[0], words[1], words[2]).string(); });
 }
 
 int Main(int argc, char** argv) {
@@ -88,9 +122,14 @@ int Main(int argc, char** argv) {
   mjreach::cli::AttachArguments attach;
   mjreach::cli::RunArguments run;
   mjreach::cli::PlanArguments plan;
+  SceneArguments check;
+  bool ready = true;
+  std::vector<std::string> package;
   AddAttach(app, attach);
+  AddCheck(app, check, ready);
   AddRun(app, run);
   AddPlan(app, plan);
+  AddFindPackage(app, package);
   app.add_subcommand("models", "List the bundled scenes with their paths")
       ->footer("Example:\n  mjreach models")
       ->callback(mjreach::cli::ModelsCommand);
@@ -99,7 +138,7 @@ int Main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }
-  if (!app.get_subcommands().empty()) return 0;
+  if (!app.get_subcommands().empty()) return ready ? 0 : 1;
   std::cerr << app.help();
   return 2;
 }

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <utility>
 
+#include "mjreach/arm/engine.h"
+#include "mjreach/arm/relations.h"
 #include "mjreach/config/text.h"
 
 namespace mjreach::cli {
@@ -16,9 +18,8 @@ Recorder::Recorder(const mjModel* m, InstanceInfo info, bool keep_history)
       torque(peak_torque),
       positions(torque.size()),
       torques(torque.size()) {
-  for (const std::ptrdiff_t actuator : instance.actuators) {
-    joint_ids.push_back(m->actuator_trnid[2 * actuator]);
-    joints.push_back(NameOf(m, mjOBJ_JOINT, joint_ids.back()));
+  for (const int actuator : instance.actuators) {
+    joints.push_back(ActuatedName(m, actuator));
   }
 }
 
@@ -35,12 +36,15 @@ void Recorder::Sample(const mjModel* m, mjData* d, const std::vector<double>& qp
     mj_objectVelocity(m, d, mjOBJ_SITE, instance.site, twist.data(), 0);
     peak_hand_speed = std::max(peak_hand_speed, mju_norm3(twist.data() + 3));
   }
-  for (std::size_t j = 0; j < joint_ids.size(); ++j) {
-    torque[j] = d->qfrc_actuator[m->jnt_dofadr[joint_ids[j]]];
+  for (std::size_t j = 0; j < joints.size(); ++j) {
+    const int actuator = instance.actuators[j];
+    const int joint = ActuatedJoint(m, actuator);
+    torque[j] = joint >= 0 ? d->qfrc_actuator[m->jnt_dofadr[joint]]
+                           : Gear(m, actuator) * d->actuator_force[m->actuator_outadr[actuator]];
     peak_torque[j] = std::max(peak_torque[j], std::abs(torque[j]));
     if (!keep) continue;
     torques[j].push_back(torque[j]);
-    positions[j].push_back(qpos[m->jnt_qposadr[joint_ids[j]]]);
+    positions[j].push_back(TransmissionLength(m, actuator, qpos.data()));
   }
   if (!keep) return;
   errors[0].push_back(status[kPositionError]);

@@ -21,8 +21,7 @@ struct Recorder {
 
   InstanceInfo instance;
   bool keep;
-  std::vector<std::string> joints;
-  std::vector<int> joint_ids;
+  std::vector<std::string> joints;  ///< Or tendons: one for each actuator.
 
   std::array<double, kStatusSize> status{};  ///< The latest.
   std::string stop_reason;                   ///< At the end of the run: see ReadStopReason().

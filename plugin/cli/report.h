@@ -1,10 +1,11 @@
 /// \file
-/// What `run` and `plan` print and write.
+/// What `run`, `plan` and `check` print and write.
 #pragma once
 
 #include <vector>
 
 #include "cli/recorder.h"
+#include "cli/trials.h"
 #include "mjreach/host/plan.h"
 
 namespace mjreach::cli {
@@ -17,6 +18,14 @@ struct RunRecord {
   double wall_seconds = 0;  ///< Spent in the engine's steps.
 };
 
+struct CheckRecord {
+  InstanceInfo instance;
+  std::vector<Trial> trials;
+};
+
+const char* Describe(Trial::Result result);
+
+void PrintJson(const std::vector<CheckRecord>& records, bool ready);
 void PrintJson(const RunRecord& run);
 void PrintJson(const Plan& plan);
 

@@ -9,6 +9,7 @@
 #include "mjreach/scene/scene_file.h"
 #include "mjreach/show/plot.h"
 #include "mjreach/show/window.h"
+#include "mjreach/host/settle.h"
 
 namespace mjreach::cli {
 namespace {
@@ -26,8 +27,7 @@ void Step(Scene& scene, RunRecord& run) {
   mj_step(m, d);
   run.wall_seconds +=
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
-  for (const int warning : {mjWARN_BADQPOS, mjWARN_BADQVEL, mjWARN_BADQACC}) {
-    if (d->warning[warning].number == 0) continue;
+  if (HasBlownUp(d)) {
     throw Error(
         fmt::format("the simulation became unstable after {:g} s. Shorten the model's timestep, or "
                     "use integrator=\"implicitfast\".",

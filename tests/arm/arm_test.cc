@@ -16,15 +16,15 @@ BOOST_AUTO_TEST_CASE(the_hands_jacobian_and_drift_are_the_engines) {
                            "<joint type='slide'/><joint type='ball'/><geom size='.1'/>"}) {
     Sim sim(Chain{.option = "integrator='RK4'", .in_base = base, .world = LooseObjects(10)}.Xml());
     Scramble(sim, random);
-    const Joints joints = FirstMotors(sim.m, 7);
-    ArmDynamics dynamics(sim.m, joints);
+    const Coupling coupling = FirstMotors(sim.m, 7);
+    ArmDynamics dynamics(sim.m, coupling);
     ArmState state;
     dynamics.Read(sim.m, sim.d, state);
     TaskState hand;
     const JointVector still = JointVector::Zero(kMaxJoints);
-    Hand(sim.m, joints, dynamics.coupled(), sim.site, {mjOBJ_BODY, 0})
+    Hand(sim.m, coupling, dynamics.undriven(), sim.site, {mjOBJ_BODY, 0})
         .Read(sim.m, sim.d, state, still, still, hand);
-    BOOST_TEST(Largest(hand.jacobian - sim.Jacobian().middleCols(joints[0].dof, 7)) < 1e-14);
+    BOOST_TEST(Largest(hand.jacobian - sim.Jacobian().middleCols(coupling.Lead(0).dof, 7)) < 1e-14);
     BOOST_TEST(Largest(hand.velocity - sim.Jacobian() * sim.qvel()) < 1e-13);
     BOOST_TEST(Largest(hand.drift - sim.JacobianRate() * sim.qvel()) < 1e-12);
   }
@@ -37,10 +37,10 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     Sim sim(RandomTree(random, n, true));
     const double h = sim.m->opt.timestep = 0.01;
-    const Joints joints = FirstMotors(sim.m, n);
-    const Coordinates coordinates(sim.m, joints, Dofs(joints));
+    const Coupling coupling = FirstMotors(sim.m, n);
+    const Coordinates coordinates(sim.m, coupling, Dofs(coupling.joints()));
     const PlanLayout layout(n, n);
-    Tree tree(sim.m, coordinates.dofs());
+    Tree tree(sim.m, coordinates.dofs(), coordinates.map());
     Scramble(sim, random);
     tree.Capture(sim.m, sim.d);
 
@@ -52,8 +52,8 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     x.col(4).head(n) = sim.qpos();
     x.col(4).segment(layout.velocity, n) = sim.qvel();
     for (int j = 0; j < n; ++j) {
-      sim.d->ctrl[joints[j].actuator] = random(-1, 1);
-      u(j, 4) = Gear(sim.m, joints[j].actuator) * sim.d->ctrl[joints[j].actuator];
+      sim.d->ctrl[coupling.motors()[j].actuator] = random(-1, 1);
+      u(j, 4) = Gear(sim.m, coupling.motors()[j].actuator) * sim.d->ctrl[coupling.motors()[j].actuator];
     }
     CachedDynamics cache(tree);
     const auto dynamics = MakeAnalyticDynamics(tree, coordinates, layout, cache);
@@ -70,8 +70,8 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     BOOST_TEST(Largest(F.middleCols(layout.velocity, n) - At.bottomRightCorner(n, n).transpose()) <
                tolerance);
     for (int j = 0; j < n; ++j) {
-      const VectorXd by_ctrl = F.col(layout.states + j) * Gear(sim.m, joints[j].actuator);
-      BOOST_TEST(Largest(by_ctrl - Bt.row(joints[j].actuator).tail(n).transpose()) < tolerance);
+      const VectorXd by_ctrl = F.col(layout.states + j) * Gear(sim.m, coupling.motors()[j].actuator);
+      BOOST_TEST(Largest(by_ctrl - Bt.row(coupling.motors()[j].actuator).tail(n).transpose()) < tolerance);
     }
 
     dynamics->Step(x.col(4).data(), u.col(4).data(), h, x.col(5).data());
@@ -97,7 +97,7 @@ BOOST_AUTO_TEST_CASE(a_gripper_is_a_rigid_payload) {
   Scramble(sim, random);
   sim.qvel().tail(2).setZero();
   mj_forward(sim.m, sim.d);
-  Tree tree(sim.m, {0, 1, 2, 3, 4, 5, 6});
+  Tree tree(sim.m, {0, 1, 2, 3, 4, 5, 6}, CouplingMap(7));
   tree.Capture(sim.m, sim.d);
   TreeDynamics<double> dynamics(tree);
   dynamics.ForwardKinematics(sim.d->qpos);
@@ -135,7 +135,8 @@ BOOST_AUTO_TEST_CASE(what_blocks_the_hand_is_the_engines_constraint_force) {
       }
       sim.Run(0.02);
       mj_forward(sim.m, sim.d);
-      InteractionReader reader(sim.m, FirstMotors(sim.m, 7), sim.site);
+      const Coupling coupling = FirstMotors(sim.m, 7);
+ InteractionReader reader(sim.m, coupling, sim.site);
       const Interaction& interaction = reader.Read(sim.m, sim.d);
       const Eigen::Map<VectorXd> torque(sim.d->qfrc_constraint, 7);
       BOOST_TEST((interaction.is_touching && Largest(torque) > 0.1));

@@ -34,9 +34,9 @@ std::vector<Scene> Scenes() {
         .in_base = "<joint name='turntable' axis='0 1 1'/>" + hull,
         .world = ball + goal,
         .tail = held("turntable")}},
-      {"floating base", {.joint = range, .in_base = "<freejoint/>" + hull, .world = ball + goal}},
+      {"floating base", {.option = "gravity='0 0 0'", .joint = range, .in_base = "<freejoint/>" + hull, .world = ball + goal}},
       {"target on a floating base",
-       {.joint = range, .in_base = "<freejoint/>" + hull + goal, .world = ball}},
+       {.option = "gravity='0 0 0'", .joint = range, .in_base = "<freejoint/>" + hull + goal, .world = ball}},
       {"target on a branch",
        {.joint = range,
         .in_base = "<body><joint axis='1 1 0'/>" + hull + goal + "</body>" +
@@ -48,12 +48,12 @@ std::vector<Scene> Scenes() {
 struct Fixture {
   Fixture(const Chain& chain, const Vector6& axes, const UserWeights& weights, Objective objective)
       : sim(chain.Xml()),
-        joints(FirstMotors(sim.m, chain.joints)),
-        dynamics(sim.m, joints),
-        hand(sim.m, joints, dynamics.coupled(), sim.site, {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
-        obstacles(sim.m, joints, hand.site().Body(sim.m), {{sim.Id(mjOBJ_GEOM, "ball")}, 2}),
-        planner(sim.m, joints, hand, obstacles, {weights, 0.05, kSteps}) {
-    obstacles.Update(sim.m, -1);
+        coupling(FirstMotors(sim.m, chain.joints)),
+        dynamics(sim.m, coupling),
+        hand(sim.m, coupling, dynamics.undriven(), sim.site, {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
+        obstacles(sim.m, coupling, hand.site().Body(sim.m), {{sim.Id(mjOBJ_GEOM, "ball")}, 2}),
+        planner(sim.m, coupling, hand, obstacles, {weights, 0.05, kSteps}) {
+    obstacles.Update(sim.m, sim.d, -1);
     Scramble(sim, random);
     dynamics.Read(sim.m, sim.d, arm);
     const JointVector zero = JointVector::Zero(kMaxJoints);
@@ -95,7 +95,7 @@ struct Fixture {
   static constexpr int kSteps = 4;
   Random random{11};
   Sim sim;
-  Joints joints;
+  Coupling coupling;
   ArmDynamics dynamics;
   Hand hand;
   Obstacles obstacles;

@@ -20,7 +20,7 @@ FILES = {
 
 # Installed headers keep their paths. These depend on nothing else of ours.
 ANYWHERE = {"export.h", "status.h", "host/error.h"}
-IMPLEMENTS = {("scene/attach.cc", "host/attach.h")}
+IMPLEMENTS = {("scene/attach_edit.h", "host/attach.h")}
 # Pairs that the table's order would allow, but that must stay apart.
 APART = {("arm", "control"), ("collision", "control"), ("ocp", "control"), ("control", "ilqr")}
 USES_MJU_BOXQP = "ilqr/box_qp.cc"

@@ -5,17 +5,17 @@
 #include <numeric>
 #include <vector>
 
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/coupling.h"
 #include "tests/support/arms.h"
 #include "tests/support/sim.h"
 
 namespace mjreach::test {
 
-/// The joints of the model's first `count` actuators.
-inline Joints FirstMotors(const mjModel* m, int count) {
+/// The coupling of the model's first `count` actuators.
+inline Coupling FirstMotors(const mjModel* m, int count) {
   std::vector<int> actuators(count);
   std::iota(actuators.begin(), actuators.end(), 0);
-  return MakeJoints(m, actuators);
+  return {m, actuators};
 }
 
 /// Moves the simulation to a random state nearby.

@@ -19,53 +19,48 @@ void ToAngles(const double* centre, const Eigen::Quaterniond& orientation, doubl
   angles[2] = std::atan2(-R(0, 1), R(0, 0));
 }
 
-// Joints that an actuator holds, directly or through a fixed tendon.
-std::vector<bool> HeldJoints(const mjModel* m) {
-  std::vector<bool> held(m->njnt);
-  for (int actuator = 0; actuator < m->nactuator; ++actuator) {
-    if (const int joint = ActuatedJoint(m, actuator); joint >= 0) held[joint] = true;
-    if (m->actuator_trntype[actuator] != mjTRN_TENDON) continue;
-    const int tendon = *Row(m->actuator_trnid, actuator, 2);
-    for (int i = m->tendon_adr[tendon]; i < m->tendon_adr[tendon] + m->tendon_num[tendon]; ++i) {
-      if (m->wrap_type[i] == mjWRAP_JOINT) held[m->wrap_objid[i]] = true;
-    }
-  }
-  return held;
-}
-
 }  // namespace
 
-std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_body) {
-  const std::vector<bool> held = HeldJoints(m);
-  const int wrist = LastDof(m, hand_body);
-  std::vector<int> dofs;
-  for (int dof = 0; dof < m->nv; ++dof) {
-    const bool in_tree = std::any_of(joints.begin(), joints.end(), [&](const Joint& joint) {
-      return m->dof_treeid[joint.dof] == m->dof_treeid[dof];
-    });
-    const bool carried = dof != wrist && IsAtOrAbove(m, wrist, dof);
-    if (IndexOfDof(joints, dof) >= 0 || (in_tree && !carried && !held[m->dof_jntid[dof]])) {
-      dofs.push_back(dof);
+Coordinates::Coordinates(const mjModel* m, const Coupling& coupling, std::vector<int> dofs)
+    : coupling_(coupling), dofs_(std::move(dofs)) {
+  std::vector<CouplingMap::Entry> passive;
+  std::vector<int> place;  // For each of the coupling's joints, its index among `dofs_`.
+  for (int i = 0; i < std::ssize(dofs_); ++i) {
+    const int dof = dofs_[i];
+    if (IndexOfDof(coupling.joints(), dof) >= 0) {
+      place.push_back(i);
+      while (std::ssize(driven_) < coupling.size() &&
+             coupling.Lead(static_cast<int>(driven_.size())).dof <= dof) {
+        driven_.push_back(static_cast<int>(may_drift_.size()));
+        may_drift_.push_back(false);
+      }
+      continue;
     }
-  }
-  return dofs;
-}
-
-Coordinates::Coordinates(const mjModel* m, const Joints& joints, std::vector<int> dofs)
-    : dofs_(std::move(dofs)) {
-  for (int index = 0; index < size(); ++index) {
-    const int dof = dofs_[index];
     const int joint = m->dof_jntid[dof];
     const int within = dof - m->jnt_dofadr[joint];
-    const Address address{index, m->jnt_qposadr[joint] + within};
-    if (IndexOfDof(joints, dof) >= 0) driven_.push_back(index);
-    may_drift_.push_back(IndexOfDof(joints, dof) < 0 && (!IsScalar(m, dof) || IsLinear(m, dof)));
+    const Address address{static_cast<int>(may_drift_.size()), m->jnt_qposadr[joint] + within};
+    passive.push_back({i, address.index, 1});
+    may_drift_.push_back(!IsScalar(m, dof) || IsLinear(m, dof));
     if (IsScalar(m, dof) || IsLinear(m, dof)) {
       scalars_.push_back(address);
     } else if (within % 3 == 0) {
       rotations_.push_back(address);
     }
   }
+  const auto with_passive = [&](std::span<const CouplingMap::Entry> entries) {
+    std::vector<CouplingMap::Entry> all = passive;
+    for (const auto& [joint, i, value] : entries) all.push_back({place[joint], driven_[i], value});
+    return all;
+  };
+  map_ = {static_cast<int>(dofs_.size()), static_cast<int>(may_drift_.size()),
+          with_passive(coupling.map().motion()), with_passive(coupling.map().reading())};
+}
+
+int Coordinates::IndexOfPassive(int dof) const {
+  for (int index = 0; index < size(); ++index) {
+    if (LeadDof(index) == dof) return index;
+  }
+  return -1;
 }
 
 void Coordinates::ReadCentres(const mjData* d, double* centres) const {
@@ -76,7 +71,11 @@ void Coordinates::ReadCentres(const mjData* d, double* centres) const {
 }
 
 void Coordinates::Read(const double* centres, const mjData* d, double* q, double* v) const {
-  for (int i = 0; i < size(); ++i) v[i] = d->qvel[dofs_[i]];
+  JointVector rates = Velocities(dofs_, d);
+  map_.Read(rates);
+  std::copy_n(rates.data(), size(), v);
+  const JointVector positions = coupling_.Positions(d->qpos);
+  for (int j = 0; j < coupling_.size(); ++j) q[driven_[j]] = positions[j];
   for (const Address& scalar : scalars_) q[scalar.index] = d->qpos[scalar.qpos];
   for (const Address& rotation : rotations_) {
     ToAngles(centres, ReadQuaternion(d->qpos + rotation.qpos), q + rotation.index);
@@ -85,6 +84,10 @@ void Coordinates::Read(const double* centres, const mjData* d, double* q, double
 }
 
 void Coordinates::Write(const double* centres, const double* q, mjtNum* qpos) const {
+  JointVector move = -coupling_.Positions(qpos);
+  for (int j = 0; j < coupling_.size(); ++j) move[j] += q[driven_[j]];
+  coupling_.map().Expand(move);
+  for (Eigen::Index j = 0; j < move.size(); ++j) qpos[coupling_.joints()[j].qpos] += move[j];
   for (const Address& scalar : scalars_) qpos[scalar.qpos] = q[scalar.index];
   for (const Address& rotation : rotations_) {
     WriteQuaternion(FromAngles(centres, q + rotation.index), qpos + rotation.qpos);

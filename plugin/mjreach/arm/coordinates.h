@@ -4,23 +4,31 @@
 
 #include <vector>
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/engine.h"
-#include "mjreach/arm/joints.h"
 
 namespace mjreach {
 
-/// The driven joints and the unactuated joints of their trees, except those that the hand carries.
-/// Ascending.
-std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_body);
-
-/// One position for each planned degree of freedom. A ball joint, or a free joint's rotation, is
-/// three angles about x, the new y and the new z, counted from a centre that moves with every plan.
+/// The coupling's coordinates, and one for each other planned degree of freedom. A ball joint, or a
+/// free joint's rotation, is three angles about x, the new y and the new z, counted from a centre
+/// that moves with every plan.
 class Coordinates {
  public:
-  Coordinates(const mjModel* m, const Joints& joints, std::vector<int> dofs);
+  /// `dofs` must be ascending, and have all of the coupling's joints.
+  Coordinates(const mjModel* m, const Coupling& coupling, std::vector<int> dofs);
 
   [[nodiscard]] const std::vector<int>& dofs() const { return dofs_; }
-  [[nodiscard]] int size() const { return static_cast<int>(dofs_.size()); }
+  [[nodiscard]] int size() const { return map_.coordinates(); }
+
+  /// How dofs() follow from the coordinates.
+  [[nodiscard]] const CouplingMap& map() const { return map_; }
+  [[nodiscard]] const Coupling& coupling() const { return coupling_; }
+
+  /// The degree of freedom that gives a coordinate its name.
+  [[nodiscard]] int LeadDof(int index) const { return dofs_[map_.Lead(index)]; }
+
+  /// The coordinate of a degree of freedom that is not driven, or -1 if it is not planned.
+  [[nodiscard]] int IndexOfPassive(int dof) const;
 
   /// For each driven joint, its index among the coordinates.
   [[nodiscard]] const std::vector<int>& driven() const { return driven_; }
@@ -36,6 +44,7 @@ class Coordinates {
   void ReadCentres(const mjData* d, double* centres) const;
 
   void Read(const double* centres, const mjData* d, double* q, double* v) const;
+  /// Moves `qpos` to `q`. Coupled joints keep the offsets that they have there.
   void Write(const double* centres, const double* q, mjtNum* qpos) const;
 
   /// Expresses `q` about other centres.
@@ -46,9 +55,11 @@ class Coordinates {
     int index, qpos;
   };
 
+  const Coupling& coupling_;
   std::vector<int> dofs_, driven_;
+  CouplingMap map_;
   std::vector<bool> may_drift_;
-  std::vector<Address> scalars_, rotations_;
+  std::vector<Address> scalars_, rotations_;  // Of the passive coordinates.
 };
 
 }  // namespace mjreach

@@ -1,8 +1,7 @@
 #include "mjreach/arm/derivatives.h"
 
 #include <algorithm>
-#include <functional>
-#include <vector>
+#include <optional>
 
 #include "mjreach/arm/shallow_model.h"
 
@@ -16,16 +15,17 @@ bool IsPlanned(const Tree& tree, int dof) {
 
 // Whether the planned joints change a tendon's length.
 bool ChangesLength(const mjModel* m, const Tree& tree, int tendon) {
-  std::vector<int> links;
+  std::optional<int> first_link;
   for (int i = m->tendon_adr[tendon]; i < m->tendon_adr[tendon] + m->tendon_num[tendon]; ++i) {
     const int id = m->wrap_objid[i];
     if (m->wrap_type[i] == mjWRAP_JOINT && IsPlanned(tree, m->jnt_dofadr[id])) return true;
-    if (m->wrap_type[i] == mjWRAP_SITE) links.push_back(tree.LinkOf(m, m->site_bodyid[id]));
-    if (m->wrap_type[i] == mjWRAP_SPHERE || m->wrap_type[i] == mjWRAP_CYLINDER) {
-      links.push_back(tree.LinkOf(m, m->geom_bodyid[id]));
-    }
+    if (m->wrap_type[i] == mjWRAP_JOINT || m->wrap_type[i] == mjWRAP_PULLEY) continue;
+    const int link =
+        tree.LinkOf(m, m->wrap_type[i] == mjWRAP_SITE ? m->site_bodyid[id] : m->geom_bodyid[id]);
+    if (link != first_link.value_or(link)) return true;
+    first_link = link;
   }
-  return std::adjacent_find(links.begin(), links.end(), std::not_equal_to<>()) != links.end();
+  return false;
 }
 
 bool ExertsForce(const mjModel* m, int tendon) {
@@ -37,28 +37,33 @@ bool ExertsForce(const mjModel* m, int tendon) {
 }
 
 bool Constrains(const mjModel* m, const Tree& tree, int equality) {
-  if (!m->eq_active0[equality] || !IsPlannedEquality(m, tree, equality)) return false;
+  if (!IsPlannedEquality(m, tree, equality)) return false;
+  if (const auto bodies = EqualityBodies(m, equality)) {
+    return tree.LinkOf(m, (*bodies)[0]) != tree.LinkOf(m, (*bodies)[1]);
+  }
   const int first = m->eq_obj1id[equality];
   const int second = m->eq_obj2id[equality];
   if (m->eq_type[equality] == mjEQ_JOINT) {
     return IsPlanned(tree, m->jnt_dofadr[first]) ||
            (second >= 0 && IsPlanned(tree, m->jnt_dofadr[second]));
   }
-  if (m->eq_type[equality] == mjEQ_TENDON) {
-    return ChangesLength(m, tree, first) || (second >= 0 && ChangesLength(m, tree, second));
-  }
-  const auto type = static_cast<mjtObj>(m->eq_objtype[equality]);
-  return tree.LinkOf(m, Frame{type, first}.Body(m)) != tree.LinkOf(m, Frame{type, second}.Body(m));
+  return ChangesLength(m, tree, first) || (second >= 0 && ChangesLength(m, tree, second));
 }
 
 }  // namespace
 
-Derivatives ChooseDerivatives(const mjModel* m, const Tree& tree) {
+Derivatives ChooseDerivatives(const mjModel* m, const mjtBool* active, const Tree& tree,
+                              const Coupling& coupling) {
   for (const Link& link : tree.links()) {
     if (!IsScalar(m, link.dof)) return Derivatives::kFloatingBase;
   }
   for (int equality = 0; equality < m->neq; ++equality) {
-    if (Constrains(m, tree, equality)) return Derivatives::kEquality;
+    const std::vector<int>& built_in = coupling.equalities();
+    if (active[equality] &&
+        std::find(built_in.begin(), built_in.end(), equality) == built_in.end() &&
+        Constrains(m, tree, equality)) {
+      return Derivatives::kEquality;
+    }
   }
   for (int tendon = 0; tendon < m->ntendon; ++tendon) {
     if (ExertsForce(m, tendon) && ChangesLength(m, tree, tendon)) return Derivatives::kTendon;

@@ -2,12 +2,15 @@
 /// Whether a Tree has all of the dynamics that the engine gives its joints.
 #pragma once
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/tree.h"
 #include "mjreach/status.h"
 
 namespace mjreach {
 
-/// Derivatives::kAnalytic if it has, and otherwise the reason for finite differences.
-Derivatives ChooseDerivatives(const mjModel* m, const Tree& tree);
+/// Derivatives::kAnalytic if it has, and otherwise the reason for finite differences. `active` is
+/// `eq_active` or `eq_active0`. The tree has the equalities of `coupling` built in.
+Derivatives ChooseDerivatives(const mjModel* m, const mjtBool* active, const Tree& tree,
+                              const Coupling& coupling);
 
 }  // namespace mjreach

@@ -3,46 +3,57 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mjreach/arm/motors.h"
 #include "mjreach/math/ldl.h"
 
 namespace mjreach {
 namespace {
 
-// The filter gain for a coupled joint's acceleration. At 1, every impulse from a contact or a stiff
-// servo goes straight into the torques. With a much smaller gain, the hand is carried along
-// whenever the base accelerates.
-constexpr double kCoupledFilterGain = 0.5;
+// The slopes of a tendon's force by its length and by its speed.
+struct TendonSlopes {
+  double stiffness = 0;
+  double damping = 0;
+};
 
-// The filter's time constant for an underdamped joint, s. If it is much shorter than that joint's
-// period, the arm shakes its own mount. If it is much longer, the hand drifts with the mount.
-constexpr double kSlowFilterTime = 0.2;
-
-// A joint counts as underdamped if its damping over its stiffness is below this many time steps. It
-// must exceed the fast filter's delay of about two steps. If it were much larger, servos would get
-// the slow filter too.
-constexpr double kMinDampingSteps = 8;
-
-Polynomial TendonPolynomial(const mjtNum* linear, const mjtNum* higher, int tendon) {
-  return {linear[tendon], Row(higher, tendon, mjNPOLY)[0], Row(higher, tendon, mjNPOLY)[1]};
+// A cable only pulls, and its damper fades out with its tension.
+bool IsCable([[maybe_unused]] const mjModel* m, [[maybe_unused]] int tendon) {
+#if mjVERSION_HEADER >= 4002000
+  const mjtNum* slack = Row(m->tendon_lengthspring, tendon, 2);
+  return m->wrap_type[m->tendon_adr[tendon]] != mjWRAP_JOINT && slack[0] == 0 && slack[1] > 0;
+#else
+  return false;
+#endif
 }
 
-bool IsUnderdamped(const mjModel* m, int dof) {
-  double stiffness = Stiffness(m, dof)[0];
-  double damping = Damping(m, dof)[0];
-  for (int actuator = 0; actuator < m->nactuator; ++actuator) {
-    if (ActuatedJoint(m, actuator) != m->dof_jntid[dof] ||
-        m->actuator_biastype[actuator] != mjBIAS_AFFINE)
-      continue;
-    const double gear_squared = Gear(m, actuator) * Gear(m, actuator);
-    stiffness -= gear_squared * Row(m->actuator_biasprm, actuator, mjNBIAS)[1];
-    damping -= gear_squared * Row(m->actuator_biasprm, actuator, mjNBIAS)[2];
-  }
-  return damping < kMinDampingSteps * m->opt.timestep * stiffness;
+TendonSlopes ReadSlopes(const mjModel* m, const mjData* d, int tendon) {
+  const int yielded = m->tendon_plasticadr[tendon];
+  const mjtNum* slack =
+      yielded >= 0 ? d->plastic + yielded : Row(m->tendon_lengthspring, tendon, 2);
+  const double length = d->ten_length[tendon];
+  const double stretch = length - std::min(std::max(length, slack[0]), slack[1]);
+  const double speed = d->ten_velocity[tendon];
+  const mjtNum* higher = Row(m->tendon_stiffnesspoly, tendon, mjNPOLY);
+  const Polynomial spring = IsDisabled(m, mjDSBL_SPRING) || stretch == 0
+                                ? Polynomial{}
+                                : Polynomial{m->tendon_stiffness[tendon], higher[0], higher[1]};
+  const Polynomial damper = TendonDamping(m, tendon);
+  const TendonSlopes plain{Slope(spring, stretch), Slope(damper, std::abs(speed))};
+  if (!IsCable(m, tendon)) return plain;
+
+  // The tension is S + S D / hypot(S, D) while it shortens, and the same with 2 S in the second
+  // term while it lengthens.
+  const double S = Secant(spring, stretch) * stretch;
+  const double D = Secant(damper, std::abs(speed)) * speed;
+  if (S <= 0) return {};
+  const double factor = D > 0 ? 2 : 1;
+  const double size = std::hypot(factor * S, D);
+  return {plain.stiffness * (1 + factor * std::pow(D / size, 3)),
+          plain.damping * std::pow(factor * S / size, 3)};
 }
 
 }  // namespace
 
-int MaxCoupledDofs(const mjModel* m) {
+int MaxUndrivenDofs(const mjModel* m) {
   int largest_tree = 0;
   for (int dof = 0, size = 0; dof < m->nv; ++dof) {
     size = m->dof_parentid[dof] < 0 ? 1 : size + 1;
@@ -51,52 +62,85 @@ int MaxCoupledDofs(const mjModel* m) {
   return std::min(largest_tree, kMaxJoints);
 }
 
-ArmDynamics::ArmDynamics(const mjModel* m, const Joints& joints)
-    : joints_(joints), tree_(m, Dofs(joints)), tree_dynamics_(tree_) {
-  const auto coupled_index = [this](int dof) {
-    const auto found = std::find(coupled_.begin(), coupled_.end(), dof);
-    if (found != coupled_.end()) return static_cast<int>(found - coupled_.begin());
-    coupled_.push_back(dof);
-    return static_cast<int>(coupled_.size()) - 1;
+ArmDynamics::ArmDynamics(const mjModel* m, const Coupling& coupling)
+    : coupling_(coupling),
+      joints_(coupling.joints()),
+      tree_(m, Dofs(joints_), coupling.map()),
+      tree_dynamics_(tree_) {
+  const auto undriven_index = [this](int dof) {
+    const auto found = std::find(undriven_.begin(), undriven_.end(), dof);
+    if (found != undriven_.end()) return static_cast<int>(found - undriven_.begin());
+    undriven_.push_back(dof);
+    return static_cast<int>(undriven_.size()) - 1;
   };
-  const auto n = static_cast<int>(joints.size());
+  const auto n = static_cast<int>(joints_.size());
   for (int dof = 0; dof < m->nv; ++dof) {
-    const int row = IndexOfDof(joints, dof);
+    const int row = IndexOfDof(joints_, dof);
     for (int at = m->M_rowadr[dof]; at < m->M_rowadr[dof] + m->M_rownnz[dof]; ++at) {
-      const int column = IndexOfDof(joints, m->M_colind[at]);
+      const int column = IndexOfDof(joints_, m->M_colind[at]);
       if (row >= 0 && column >= 0) {
         own_entries_.push_back({at, column * n + row, row * n + column});
       } else if (row >= 0) {
-        coupled_entries_.push_back({at, row, coupled_index(m->M_colind[at])});
+        undriven_entries_.push_back({at, row, undriven_index(m->M_colind[at])});
       } else if (column >= 0) {
-        coupled_entries_.push_back({at, column, coupled_index(dof)});
+        undriven_entries_.push_back({at, column, undriven_index(dof)});
       }
     }
   }
-  const int max_coupled = MaxCoupledDofs(m);
-  std::erase_if(coupled_entries_, [=](const Entry& entry) { return entry.column >= max_coupled; });
-  coupled_.resize(std::min<std::size_t>(coupled_.size(), max_coupled));
-  const double slow_gain = std::min(kCoupledFilterGain, m->opt.timestep / kSlowFilterTime);
-  filter_gains_.resize(std::ssize(coupled_));
-  for (Eigen::Index i = 0; i < filter_gains_.size(); ++i) {
-    filter_gains_[i] = IsUnderdamped(m, coupled_[i]) ? slow_gain : kCoupledFilterGain;
-  }
+  const int max_undriven = MaxUndrivenDofs(m);
+  std::erase_if(undriven_entries_,
+                [=](const Entry& entry) { return entry.column >= max_undriven; });
+  undriven_.resize(std::min<std::size_t>(undriven_.size(), max_undriven));
   for (int tendon = 0; tendon < m->ntendon; ++tendon) {
     const int* dofs = m->ten_J_colind + m->ten_J_rowadr[tendon];
     if (std::any_of(dofs, dofs + m->ten_J_rownnz[tendon],
-                    [&](int dof) { return IndexOfDof(joints, dof) >= 0; })) {
+                    [&](int dof) { return IndexOfDof(joints_, dof) >= 0; })) {
       tendons_.push_back(tendon);
     }
   }
 }
 
 [[gnu::flatten]] void ArmDynamics::Read(const mjModel* m, const mjData* d, ArmState& arm) {
+  const CouplingMap& map = coupling_.map();
+  ReadJoints(m, d, arm);
+  ReadTorqueLimits(m, d, coupling_, arm);
+  ReadMass(d, arm.inertia);
+
+  has_friction_ = d->nf > 0 && std::any_of(joints_.begin(), joints_.end(), [m](const Joint& joint) {
+                    return m->dof_frictionloss[joint.dof] > 0;
+                  });
+  discrete_ = m->opt.integrator == mjINT_DISCRETE;
+  implicit_coriolis_ = m->opt.integrator == mjINT_IMPLICIT;
+  if (implicit_coriolis_) tree_.Capture(m, d);
+  if (has_friction_ && discrete_) inertia_ratio_ = arm.inertia.diagonal().cwiseInverse();
+  if (has_friction_ && !discrete_) {
+    mass_factor_ = arm.inertia;
+    map.Project(mass_factor_);
+    FactorLdl(mass_factor_.data(), map.coordinates());
+  }
+  const bool euler = m->opt.integrator == mjINT_EULER;
+  const bool implicit = arm.semi_implicit_step > 0 && !euler;
+  if (implicit || (euler && !IsDisabled(m, mjDSBL_EULERDAMP))) AddImplicitJoints(m, d, arm);
+  if (implicit && !tendons_.empty()) AddImplicitTendons(m, d, arm);
+  if (has_friction_ && discrete_) inertia_ratio_.array() *= arm.inertia.diagonal().array();
+
+  map.ProjectRanges(arm.q, arm.lower_q, arm.upper_q);
+  map.Read(arm.q);
+  map.Read(arm.v);
+  map.Project(arm.bias);
+  map.Project(arm.inertia);
+  if (implicit) AddImplicitActuators(m, d, arm);
+}
+
+// For now `arm` has an entry for each joint, whether it is independent or not.
+void ArmDynamics::ReadJoints(const mjModel* m, const mjData* d, ArmState& arm) const {
   const auto n = std::ssize(joints_);
   if (arm.q.size() != n) {
-    for (JointVector* vector : {&arm.q, &arm.v, &arm.bias, &arm.lower_torque, &arm.upper_torque,
-                                &arm.lower_q, &arm.upper_q}) {
+    for (JointVector* vector : {&arm.q, &arm.v, &arm.bias, &arm.lower_q, &arm.upper_q}) {
       vector->resize(n);
     }
+    arm.lower_torque.resize(coupling_.size());
+    arm.upper_torque.resize(coupling_.size());
   }
   arm.timestep = m->opt.timestep;
   arm.semi_implicit_step = m->opt.integrator == mjINT_RK4 ? 0 : m->opt.timestep;
@@ -110,24 +154,6 @@ ArmDynamics::ArmDynamics(const mjModel* m, const Joints& joints)
     arm.lower_q[j] = range[0];
     arm.upper_q[j] = range[1];
   }
-  has_friction_ = d->nf > 0 && std::any_of(joints_.begin(), joints_.end(), [m](const Joint& joint) {
-                    return m->dof_frictionloss[joint.dof] > 0;
-                  });
-  ReadTorqueLimits(m, d, joints_, arm);
-  ReadMass(d, arm.inertia);
-
-  discrete_ = m->opt.integrator == mjINT_DISCRETE;
-  implicit_coriolis_ = m->opt.integrator == mjINT_IMPLICIT;
-  if (implicit_coriolis_) tree_.Capture(m, d);
-  if (has_friction_ && discrete_) plain_diagonal_ = arm.inertia.diagonal();
-  if (has_friction_ && !discrete_) {
-    mass_factor_ = arm.inertia;
-    FactorLdl(mass_factor_.data(), n);
-  }
-  const bool euler = m->opt.integrator == mjINT_EULER;
-  if (arm.semi_implicit_step > 0 && !(euler && IsDisabled(m, mjDSBL_EULERDAMP)))
-    AddImplicitJoints(m, arm);
-  if (arm.semi_implicit_step > 0 && !euler && !tendons_.empty()) AddImplicitTendons(m, d, arm);
 }
 
 void ArmDynamics::ReadMass(const mjData* d, JointMatrix& mass) const {
@@ -141,16 +167,34 @@ void ArmDynamics::ReadMass(const mjData* d, JointMatrix& mass) const {
 
 // The step solves with M + h D. Under `discrete` it is M + h D + h² K, and springs act with the
 // position at the end of the step.
-void ArmDynamics::AddImplicitJoints(const mjModel* m, ArmState& arm) const {
+void ArmDynamics::AddImplicitJoints(const mjModel* m, const mjData* d, ArmState& arm) const {
   const double h = arm.timestep;
   for (Eigen::Index j = 0; j < arm.q.size(); ++j) {
     const Joint& joint = joints_[j];
     arm.inertia(j, j) += h * Slope(Damping(m, joint.dof), std::abs(arm.v[j]));
     if (!discrete_) continue;
-    const double stretch = arm.q[j] - m->qpos_spring[joint.qpos];
+    const double stretch = arm.q[j] - SpringReference(m, d, joint.dof);
     const double stiffness = std::max(0.0, Slope(Stiffness(m, joint.dof), stretch));
     arm.inertia(j, j) += h * h * stiffness;
     arm.bias[j] += h * stiffness * arm.v[j];
+  }
+}
+
+// The same terms for the gain and the bias that an actuator has inherited from a servo's class.
+void ArmDynamics::AddImplicitActuators(const mjModel* m, const mjData* d, ArmState& arm) const {
+  const double h = arm.timestep;
+  for (const Motor& motor : coupling_.motors()) {
+    if (m->actuator_biastype[motor.actuator] == mjBIAS_NONE &&
+        m->actuator_gaintype[motor.actuator] == mjGAIN_FIXED) {
+      continue;
+    }
+    const double ratio_squared = motor.ratio * motor.ratio;
+    const auto [stiffness, damping] = ExpectedGains(m, d, motor.actuator);
+    const int i = motor.coordinate;
+    arm.inertia(i, i) += h * ratio_squared * (discrete_ ? std::max(damping, 0.0) : damping);
+    if (!discrete_ || stiffness <= 0) continue;
+    arm.inertia(i, i) += h * h * ratio_squared * stiffness;
+    arm.bias[i] += h * ratio_squared * stiffness * arm.v[i];
   }
 }
 
@@ -158,20 +202,9 @@ void ArmDynamics::AddImplicitTendons(const mjModel* m, const mjData* d, ArmState
   const double h = arm.timestep;
   for (const int tendon : tendons_) {
     const double speed = d->ten_velocity[tendon];
-    const mjtNum* slack = Row(m->tendon_lengthspring, tendon, 2);
-    const double length = d->ten_length[tendon];
-    const double stretch = length - std::min(std::max(length, slack[0]), slack[1]);
-    double damping = 0;
-    double stiffness = 0;
-    if (!IsDisabled(m, mjDSBL_DAMPER)) {
-      damping = Slope(TendonPolynomial(m->tendon_damping, m->tendon_dampingpoly, tendon),
-                      std::abs(speed));
-    }
-    if (discrete_ && !IsDisabled(m, mjDSBL_SPRING) && stretch != 0) {
-      stiffness = std::max(
-          0.0,
-          Slope(TendonPolynomial(m->tendon_stiffness, m->tendon_stiffnesspoly, tendon), stretch));
-    }
+    const TendonSlopes slopes = ReadSlopes(m, d, tendon);
+    const double damping = slopes.damping;
+    const double stiffness = discrete_ ? std::max(0.0, slopes.stiffness) : 0;
     if (damping == 0 && stiffness == 0) continue;
 
     JointVector lever = JointVector::Zero(arm.q.size());
@@ -186,11 +219,15 @@ void ArmDynamics::AddImplicitTendons(const mjModel* m, const mjData* d, ArmState
   }
 }
 
-void ArmDynamics::AddCoupling(const mjData* d, const JointVector& acceleration,
-                              JointVector& torque) const {
-  for (const Entry& entry : coupled_entries_) {
-    torque[entry.row] += d->M[entry.address] * acceleration[entry.column];
+void ArmDynamics::AddUndrivenTorque(const mjData* d, const JointVector& acceleration,
+                                    JointVector& torque) const {
+  if (undriven_entries_.empty()) return;
+  JointVector added = JointVector::Zero(std::ssize(joints_));
+  for (const Entry& entry : undriven_entries_) {
+    added[entry.row] += d->M[entry.address] * acceleration[entry.column];
   }
+  coupling_.map().Project(added);
+  torque += added;
 }
 
 // h (dc/dv) a. The Coriolis force is quadratic in v, so a central difference is exact.
@@ -217,12 +254,17 @@ JointVector ArmDynamics::ResistiveTorque(const mjModel* m, const ArmState& arm,
     solved = Times(arm.inertia, acceleration) + torque;
     SolveLdlVector(mass_factor_.data(), solved.size(), solved.data());
   }
-  for (Eigen::Index j = 0; j < torque.size(); ++j) {
-    torque[j] += FrictionTorque(
-        m, joints_[j].dof, arm.v[j], solved[j], arm.timestep,
-        discrete_ ? std::optional(arm.inertia(j, j) / plain_diagonal_[j]) : std::nullopt);
+  // Coupled joints are taken to move as one. By its own velocity, one that has stuck would stay stuck.
+  JointVector velocity = arm.v;
+  coupling_.map().Expand(velocity);
+  coupling_.map().Expand(solved);
+  JointVector friction(solved.size());
+  for (Eigen::Index j = 0; j < friction.size(); ++j) {
+    friction[j] = FrictionTorque(m, joints_[j].dof, velocity[j], solved[j], arm.timestep,
+                                 discrete_ ? std::optional(inertia_ratio_[j]) : std::nullopt);
   }
-  return torque;
+  coupling_.map().Project(friction);
+  return torque + friction;
 }
 
 JointVector ArmDynamics::GravityTorque(const mjModel* m, const mjData* d) const {
@@ -236,6 +278,7 @@ JointVector ArmDynamics::GravityTorque(const mjModel* m, const mjData* d) const 
     torque[j] = Vector3(axis).dot(Vector3(carried + 6).cross(up)) +
                 carried[9] * Vector3(axis + 3).dot(up) - d->qfrc_gravcomp[dof];
   }
+  coupling_.map().Project(torque);
   return torque;
 }
 

@@ -4,34 +4,31 @@
 
 #include <vector>
 
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/tree_dynamics.h"
+#include "mjreach/model/arm_state.h"
 
 namespace mjreach {
 
-/// An upper bound on the size of ArmDynamics::coupled(), for any arm in the model.
-int MaxCoupledDofs(const mjModel* m);
+/// An upper bound on the size of ArmDynamics::undriven(), for any arm in the model.
+int MaxUndrivenDofs(const mjModel* m);
 
 class ArmDynamics {
  public:
-  ArmDynamics(const mjModel* m, const Joints& joints);
+  /// `coupling` must outlive it. All torques and motions are those of its coordinates.
+  ArmDynamics(const mjModel* m, const Coupling& coupling);
 
   /// The other degrees of freedom that share inertia with the arm: its base's and its load's. If
   /// there are more than kMaxJoints, the base's come first.
-  [[nodiscard]] const std::vector<int>& coupled() const { return coupled_; }
-
-  /// For each of those, the gain of a first-order filter on its measured acceleration.
-  ///
-  /// Cancelling an acceleration late acts as negative damping. So a joint whose spring has too
-  /// little damping to outweigh that gets a slow filter, and the arm's own damping settles it.
-  [[nodiscard]] const JointVector& filter_gains() const { return filter_gains_; }
+  [[nodiscard]] const std::vector<int>& undriven() const { return undriven_; }
 
   /// Fills `arm` from an mjData whose position and velocity stages are done.
-  /// ArmState::bias assumes that the coupled degrees of freedom do not accelerate.
+  /// ArmState::bias assumes that the undriven degrees of freedom do not accelerate.
   void Read(const mjModel* m, const mjData* d, ArmState& arm);
 
-  /// Adds the torque that the driven joints need when the coupled ones accelerate.
-  void AddCoupling(const mjData* d, const JointVector& acceleration, JointVector& torque) const;
+  /// Adds the torque that the driven joints need when the undriven ones accelerate.
+  void AddUndrivenTorque(const mjData* d, const JointVector& acceleration,
+                         JointVector& torque) const;
 
   /// Whether ResistiveTorque() can be anything but zero.
   [[nodiscard]] bool HasResistiveTorque() const { return has_friction_ || implicit_coriolis_; }
@@ -55,20 +52,23 @@ class ArmDynamics {
     int address, below, above;
   };
 
+  void ReadJoints(const mjModel* m, const mjData* d, ArmState& arm) const;
   void ReadMass(const mjData* d, JointMatrix& mass) const;
-  void AddImplicitJoints(const mjModel* m, ArmState& arm) const;
+  void AddImplicitJoints(const mjModel* m, const mjData* d, ArmState& arm) const;
+  void AddImplicitActuators(const mjModel* m, const mjData* d, ArmState& arm) const;
   [[gnu::noinline]] void AddImplicitTendons(const mjModel* m, const mjData* d, ArmState& arm) const;
   JointVector CoriolisChange(const ArmState& arm, const JointVector& acceleration);
 
-  Joints joints_;
-  std::vector<int> coupled_, tendons_;
-  JointVector filter_gains_;
+  const Coupling& coupling_;
+  const Joints& joints_;
+  std::vector<int> undriven_, tendons_;
+
   std::vector<OwnEntry> own_entries_;
-  std::vector<Entry> coupled_entries_;
+  std::vector<Entry> undriven_entries_;
   Tree tree_;
   TreeDynamics<double> tree_dynamics_;
   JointMatrix mass_factor_;
-  JointVector plain_diagonal_;  // Of M.
+  JointVector inertia_ratio_;  // Under `discrete`, each joint's H over its M.
   bool has_friction_ = false;
   bool implicit_coriolis_ = false;
   bool discrete_ = false;

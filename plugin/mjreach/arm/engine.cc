@@ -1,20 +1,58 @@
 #include "mjreach/arm/engine.h"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 
 namespace mjreach {
 namespace {
 
-// Calls visit(actuator, gear squared) for each actuator that adds damping or armature to a joint.
+// Friction under `noslip` is taken as this many times stiffer than the soft constraint. With much
+// less the arm sticks short of its target. With much more, rounding makes the torque chatter at
+// rest.
+constexpr double kNoSlipHardening = 1e6;
+
+// Calls visit(actuator, gear squared) for each actuator that adds damping or armature to a joint or
+// a tendon.
 template <typename Visit>
-void ForEachPassiveActuator(const mjModel* m, int joint, Visit visit) {
-  const int only = m->jnt_actuatorid[joint];  // -1 for none, below that for several.
+void ForEachPassiveActuator(const mjModel* m, mjtObj type, int id, Visit visit) {
+  // -1 for none, and below that for several.
+  const int only = (type == mjOBJ_JOINT ? m->jnt_actuatorid : m->tendon_actuatorid)[id];
   if (only == -1) return;
   const int end = only >= 0 ? only + 1 : static_cast<int>(m->nactuator);
   for (int actuator = only >= 0 ? only : 0; actuator < end; ++actuator) {
-    if (ActuatedJoint(m, actuator) == joint) visit(actuator, Gear(m, actuator) * Gear(m, actuator));
+    const bool acts = type == mjOBJ_JOINT ? ActuatedJoint(m, actuator) == id
+                                          : m->actuator_trntype[actuator] == mjTRN_TENDON &&
+                                                *Row(m->actuator_trnid, actuator, 2) == id;
+    if (acts) visit(actuator, Gear(m, actuator) * Gear(m, actuator));
   }
+}
+
+Polynomial WithActuatorDamping(const mjModel* m, mjtObj type, int id, double linear,
+                               const mjtNum* higher) {
+  if (IsDisabled(m, mjDSBL_DAMPER)) return {};
+  Polynomial sum{linear, higher[0], higher[1]};
+  ForEachPassiveActuator(m, type, id, [&](int actuator, double gear_squared) {
+    sum[0] += gear_squared * m->actuator_damping[actuator];
+    for (int k = 0; k < mjNPOLY; ++k) {
+      sum[k + 1] += gear_squared * Row(m->actuator_dampingpoly, actuator, mjNPOLY)[k];
+    }
+  });
+  return sum;
+}
+
+// How much stiffer than the soft constraint friction is. The dual pass of `noslip` makes it hard.
+// Each pass of the primal loop takes away the share `impedance` of the slip that is left.
+double FrictionHardening(const mjModel* m, double impedance) {
+  if (m->opt.noslip_iterations <= 0) return 1;
+#if mjVERSION_HEADER >= 4002000
+  const bool primal = (m->opt.enableflags & mjENBL_PRIMALNOSLIP) != 0 && m->opt.solver != mjSOL_PGS;
+#else
+  const bool primal = false;
+#endif
+  if (!primal) return kNoSlipHardening;
+  const double slip = std::pow(1 - impedance, m->opt.noslip_iterations + 1);
+  return std::min(kNoSlipHardening, (1 - slip) / slip * (1 - impedance) / impedance);
 }
 
 }  // namespace
@@ -57,6 +95,21 @@ bool IsInert(const mjModel* m, int actuator) {
          m->actuator_biastype[actuator] == mjBIAS_NONE;
 }
 
+std::optional<std::array<int, 2>> EqualityBodies(const mjModel* m, int equality) {
+  if (m->eq_type[equality] != mjEQ_CONNECT && m->eq_type[equality] != mjEQ_WELD) return {};
+  const auto type = static_cast<mjtObj>(m->eq_objtype[equality]);
+  return std::array{Frame{type, m->eq_obj1id[equality]}.Body(m),
+                    Frame{type, m->eq_obj2id[equality]}.Body(m)};
+}
+
+Vector6 ContactWrench(const mjModel* m, const mjData* d, int contact, const Vector3& origin) {
+  Vector6 local;  // What the first geom exerts on the second, in the contact's frame.
+  mj_contactForce(m, d, contact, local.data());
+  Vector6 wrench = Rotate(Matrix3(d->contact[contact].frame), -local);
+  wrench.tail<3>() += (Vector3(d->contact[contact].pos) - origin).cross(wrench.head<3>());
+  return wrench;
+}
+
 void PreferColliding(const mjModel* m, std::vector<int>& geoms) {
   const auto collides = [m](int geom) { return Collides(m, geom); };
   if (std::any_of(geoms.begin(), geoms.end(), collides))
@@ -70,16 +123,13 @@ void SetGeomPose(mjData* d, int geom, const Pose& pose) {
 }
 
 Polynomial Damping(const mjModel* m, int dof) {
-  if (IsDisabled(m, mjDSBL_DAMPER)) return {};
-  const mjtNum* higher = Row(m->dof_dampingpoly, dof, mjNPOLY);
-  Polynomial sum{m->dof_damping[dof], higher[0], higher[1]};
-  ForEachPassiveActuator(m, m->dof_jntid[dof], [&](int actuator, double gear_squared) {
-    sum[0] += gear_squared * m->actuator_damping[actuator];
-    for (int k = 0; k < mjNPOLY; ++k) {
-      sum[k + 1] += gear_squared * Row(m->actuator_dampingpoly, actuator, mjNPOLY)[k];
-    }
-  });
-  return sum;
+  return WithActuatorDamping(m, mjOBJ_JOINT, m->dof_jntid[dof], m->dof_damping[dof],
+                             Row(m->dof_dampingpoly, dof, mjNPOLY));
+}
+
+Polynomial TendonDamping(const mjModel* m, int tendon) {
+  return WithActuatorDamping(m, mjOBJ_TENDON, tendon, m->tendon_damping[tendon],
+                             Row(m->tendon_dampingpoly, tendon, mjNPOLY));
 }
 
 Polynomial Stiffness(const mjModel* m, int dof) {
@@ -89,9 +139,15 @@ Polynomial Stiffness(const mjModel* m, int dof) {
   return {m->jnt_stiffness[joint], higher[0], higher[1]};
 }
 
+double SpringReference(const mjModel* m, const mjData* d, int dof) {
+  const int joint = m->dof_jntid[dof];
+  if (m->jnt_plasticadr[joint] >= 0) return d->plastic[m->jnt_plasticadr[joint]];
+  return m->qpos_spring[m->jnt_qposadr[joint] + dof - m->jnt_dofadr[joint]];
+}
+
 double Armature(const mjModel* m, int dof) {
   double sum = m->dof_armature[dof];
-  ForEachPassiveActuator(m, m->dof_jntid[dof], [&](int actuator, double gear_squared) {
+  ForEachPassiveActuator(m, mjOBJ_JOINT, m->dof_jntid[dof], [&](int actuator, double gear_squared) {
     sum += gear_squared * m->actuator_armature[actuator];
   });
   return sum;
@@ -119,8 +175,8 @@ double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, 
   const double impedance = solimp[2] <= mjMINVAL ? 0.5 * (first + last) : first;
   const double shortest = inertia_ratio || IsDisabled(m, mjDSBL_REFSAFE) ? 0 : 2 * timestep;
   const double damping = (solref[0] > 0 ? 2 / std::max(solref[0], shortest) : -solref[1]) / last;
-  const double mass =
-      impedance / (1 - impedance) * inertia_ratio.value_or(1) / m->dof_invweight0[dof];
+  const double mass = FrictionHardening(m, impedance) * impedance / (1 - impedance) *
+                      inertia_ratio.value_or(1) / m->dof_invweight0[dof];
   const double resisted = inertia_ratio ? v + timestep * acceleration : v;
   return std::clamp(mass * (acceleration + damping * resisted), -loss, loss);
 }
@@ -128,6 +184,14 @@ double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, 
 double FrictionLoss(const mjModel* m, int dof) {
   const bool off = IsDisabled(m, mjDSBL_FRICTIONLOSS) || IsDisabled(m, mjDSBL_CONSTRAINT);
   return off ? 0 : m->dof_frictionloss[dof];
+}
+
+bool IsLockedByDamping(const mjModel* m, int dof) {
+  // m/s or rad/s. With much more, a heavy lift counts as locked. With much less, locks go
+  // unnoticed.
+  constexpr double kCreepSpeed = 1e-3;
+  const double mass = m->body_subtreemass[m->body_rootid[m->dof_bodyid[dof]]];
+  return kEarthGravity * mass < kCreepSpeed * Damping(m, dof)[0];
 }
 
 }  // namespace mjreach

@@ -56,6 +56,9 @@ inline bool IsDisabled(const mjModel* m, mjtDisableBit bit) {
   return (m->opt.disableflags & bit) != 0;
 }
 
+/// For scales that must not vanish in a model without gravity, m/s².
+inline constexpr double kEarthGravity = 9.81;
+
 /// The gravity that acts, which the flags can turn off.
 inline Vector3 Gravity(const mjModel* m) {
   return IsDisabled(m, mjDSBL_GRAVITY) ? Vector3::Zero() : Vector3(m->opt.gravity);
@@ -86,6 +89,11 @@ int ActuatedJoint(const mjModel* m, int actuator);
 /// Whether an actuator exerts no force, whatever its `ctrl`.
 bool IsInert(const mjModel* m, int actuator);
 
+/// Whether an actuator's force depends on the state, so that it can hold a joint by itself.
+inline bool IsServo(const mjModel* m, int actuator) {
+  return m->actuator_biastype[actuator] != mjBIAS_NONE || m->actuator_plugin[actuator] >= 0;
+}
+
 /// Whether an actuator's group is disabled.
 inline bool IsSwitchedOff(const mjModel* m, int actuator) {
   const int group = m->actuator_group[actuator];
@@ -93,10 +101,16 @@ inline bool IsSwitchedOff(const mjModel* m, int actuator) {
          (m->opt.disableactuator & (1 << group)) != 0;
 }
 
+/// The two bodies of a connect or a weld; nothing for any other equality.
+std::optional<std::array<int, 2>> EqualityBodies(const mjModel* m, int equality);
+
 /// Whether a geom can make contacts.
 inline bool Collides(const mjModel* m, int geom) {
   return m->geom_contype[geom] != 0 || m->geom_conaffinity[geom] != 0;
 }
+
+/// What a contact exerts on its first geom, in world axes, with the moment about `origin`.
+Vector6 ContactWrench(const mjModel* m, const mjData* d, int contact, const Vector3& origin);
 
 /// Leaves only the geoms that can make contacts, if there are any.
 void PreferColliding(const mjModel* m, std::vector<int>& geoms);
@@ -137,8 +151,15 @@ T Secant(const Polynomial& c, T x) {
 /// A joint's damper with its actuators' share, or zeros if dampers are off.
 Polynomial Damping(const mjModel* m, int dof);
 
+/// The same for a tendon.
+Polynomial TendonDamping(const mjModel* m, int tendon);
+
 /// A joint's spring, or zeros if springs are off.
 Polynomial Stiffness(const mjModel* m, int dof);
+
+/// Where the spring of a hinge, a slide or a free joint's translation is at rest. A spring that has
+/// yielded keeps that in `d`.
+double SpringReference(const mjModel* m, const mjData* d, int dof);
 
 /// A joint's armature with its actuators' share.
 double Armature(const mjModel* m, int dof);
@@ -153,9 +174,13 @@ std::array<double, 2> JointRange(const mjModel* m, int dof);
 ///
 /// The engine treats friction as a soft constraint that pulls the velocity to zero, as far as the
 /// loss allows. `acceleration` is what its constraint solver is to find. Under `discrete` the
-/// constraint is implicit, and `inertia_ratio` is \f$H_{jj} / M_{jj}\f$.
+/// constraint is implicit, and `inertia_ratio` is \f$H_{jj} / M_{jj}\f$. Under `noslip` it is hard.
 double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, double timestep,
                       std::optional<double> inertia_ratio = {});
+
+/// Whether a joint's damping is so large that it is meant as a lock: the weight of its whole robot,
+/// on a lever of a metre, would move it by less than a millimetre or a milliradian a second.
+bool IsLockedByDamping(const mjModel* m, int dof);
 
 /// A joint's friction loss, or 0 if that is off.
 double FrictionLoss(const mjModel* m, int dof);

@@ -17,4 +17,18 @@ using ModelPtr = std::unique_ptr<mjModel, EngineDeleter>;
 using DataPtr = std::unique_ptr<mjData, EngineDeleter>;
 using SpecPtr = std::unique_ptr<mjSpec, EngineDeleter>;
 
+/// An mjVFS, which must not move.
+class VirtualFiles {
+ public:
+  VirtualFiles() { mj_defaultVFS(&vfs_); }
+  VirtualFiles(const VirtualFiles&) = delete;
+  VirtualFiles& operator=(const VirtualFiles&) = delete;
+  ~VirtualFiles() { mj_deleteVFS(&vfs_); }
+
+  mjVFS* get() { return &vfs_; }
+
+ private:
+  mjVFS vfs_{};
+};
+
 }  // namespace mjreach

@@ -48,7 +48,8 @@ double HingeChainLength(const mjModel* m, const Joints& joints, int site) {
   return length;
 }
 
-ArmScale MeasureScale(const mjModel* m, const Joints& joints, int site) {
+ArmScale MeasureScale(const mjModel* m, const Coupling& coupling, int site) {
+  const Joints& joints = coupling.joints();
   // The travel assumed for a slide with no range, m. It sets that arm's default top speed, so a
   // much larger value makes it violent and a much smaller one slow.
   constexpr double kUnlimitedTravel = 1;
@@ -65,27 +66,31 @@ ArmScale MeasureScale(const mjModel* m, const Joints& joints, int site) {
   const double length = HingeChainLength(m, joints, site);
   scale.reach = std::max(length, travel) > kNegligible ? std::max(length, travel) : 1;
   scale.length = length > kMinHingeChain * scale.reach ? length : scale.reach;
-  scale.unit.resize(std::ssize(joints));
-  scale.travel.resize(std::ssize(joints));
-  for (Eigen::Index j = 0; j < scale.unit.size(); ++j) {
-    scale.unit[j] = IsLinear(m, joints[j].dof) ? scale.length : 1;
-    scale.travel[j] = IsLinear(m, joints[j].dof) ? scale.reach : 1;
+  scale.unit.resize(coupling.size());
+  scale.travel.resize(coupling.size());
+  for (int j = 0; j < coupling.size(); ++j) {
+    scale.unit[j] = IsLinear(m, coupling.Lead(j).dof) ? scale.length : 1;
+    scale.travel[j] = IsLinear(m, coupling.Lead(j).dof) ? scale.reach : 1;
   }
   return scale;
 }
 
 }  // namespace
 
-Hand::Hand(const mjModel* m, const Joints& joints, const std::vector<int>& coupled, int site,
+Hand::Hand(const mjModel* m, const Coupling& coupling, const std::vector<int>& undriven, int site,
            Frame target)
-    : site_{mjOBJ_SITE, site}, target_(target), scale_(MeasureScale(m, joints, site)) {
+    : map_(coupling.map()),
+      site_{mjOBJ_SITE, site},
+      target_(target),
+      scale_(MeasureScale(m, coupling, site)) {
+  const Joints& joints = coupling.joints();
   const int body = site_.Body(m);
   for (base_ = body; !IsInSubtree(m, target.Body(m), base_);) base_ = m->body_parentid[base_];
   for (int dof = LastDof(m, body); dof >= 0 && !Moves(m, dof, base_); dof = m->dof_parentid[dof]) {
-    const auto found = std::find(coupled.begin(), coupled.end(), dof);
+    const auto found = std::find(undriven.begin(), undriven.end(), dof);
     const bool last = IsScalar(m, dof) || (dof - m->jnt_dofadr[m->dof_jntid[dof]]) % 3 == 2;
     chain_.push_back({dof, IndexOfDof(joints, dof),
-                      found == coupled.end() ? -1 : static_cast<int>(found - coupled.begin()),
+                      found == undriven.end() ? -1 : static_cast<int>(found - undriven.begin()),
                       IsScalar(m, dof), last});
   }
   has_idle_joints_ = std::count_if(chain_.begin(), chain_.end(), [](const Dof& dof) {
@@ -121,9 +126,12 @@ bool Hand::TargetIsValid(const mjModel* m, const mjData* d) const {
 
 [[gnu::flatten]] void Hand::Read(const mjModel* m, const mjData* d, const ArmState& arm,
                                  const JointVector& last_acceleration,
-                                 const JointVector& coupled_acceleration, TaskState& task) const {
+                                 const JointVector& undriven_acceleration, TaskState& task) const {
   const Vector3 point = Read3(d->site_xpos, site_.id);
-  task.jacobian.resize(6, arm.q.size());
+  JointVector expanded;
+  if (!map_.IsIdentity()) map_.Expand(expanded = last_acceleration);
+  const JointVector& joint_acceleration = map_.IsIdentity() ? last_acceleration : expanded;
+  task.jacobian.resize(6, map_.joints());
   if (has_idle_joints_) task.jacobian.setZero();
   // Over a semi-implicit step, the drift is the mean of Jdot v at the old and at the new velocity.
   // The two are computed together, one in each lane.
@@ -135,9 +143,9 @@ bool Hand::TargetIsValid(const mjModel* m, const mjData* d) const {
     Pair speed{d->qvel[dof.id], d->qvel[dof.id]};
     if (dof.driven >= 0) {
       Store(column, &task.jacobian(0, dof.driven));
-      speed[1] += arm.semi_implicit_step * last_acceleration[dof.driven];
-    } else if (dof.coupled >= 0) {
-      base_acceleration += column * coupled_acceleration[dof.coupled];
+      speed[1] += arm.semi_implicit_step * joint_acceleration[dof.driven];
+    } else if (dof.undriven >= 0) {
+      base_acceleration += column * undriven_acceleration[dof.undriven];
     }
     const Spatial<Pair> own{Broadcast<Pair>(column.angular) * speed,
                             Broadcast<Pair>(column.linear) * speed};
@@ -153,6 +161,19 @@ bool Hand::TargetIsValid(const mjModel* m, const mjData* d) const {
   task.velocity =
       ToVector6(Lane(chain.Velocity(), 0) + Lane(drift, 0) * (-0.5 * arm.semi_implicit_step));
   task.drift = ToVector6((Lane(drift, 0) + Lane(drift, 1)) * 0.5 + base_acceleration);
+  map_.Project(task.jacobian);
+}
+
+void Hand::AddRecoil(const mjModel* m, const mjData* d, const Recoil& recoil,
+                     TaskState& task) const {
+  for (const Dof& dof : chain_) {
+    if (dof.undriven < 0) continue;
+    const Vector6 column = ToVector6(DofMotion(m, d, dof.id, Read3(d->site_xpos, site_.id)));
+    task.drift += column * recoil.free_acceleration[dof.undriven];
+    for (Eigen::Index j = 0; j < task.jacobian.cols(); ++j) {
+      task.jacobian.col(j) -= column * recoil.response(dof.undriven, j);
+    }
+  }
 }
 
 Vector6 Hand::ContactWrench(const mjModel* m, const mjData* d) const {
@@ -165,12 +186,7 @@ Vector6 Hand::ContactWrench(const mjModel* m, const mjData* d) const {
     const mjContact& contact = d->contact[index];
     const bool first = is_hand(contact.geom[0]);
     if (first == is_hand(contact.geom[1])) continue;
-    Vector6 local;  // What the first geom exerts on the second, in the contact's frame.
-    mj_contactForce(m, d, index, local.data());
-    Vector6 wrench = Rotate(Matrix3(contact.frame), first ? local : -local);
-    wrench.tail<3>() +=
-        (Vector3(contact.pos) - Read3(d->site_xpos, site_.id)).cross(wrench.head<3>());
-    sum += wrench;
+    sum += (first ? -1 : 1) * mjreach::ContactWrench(m, d, index, Read3(d->site_xpos, site_.id));
   }
   return sum;
 }

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "mjreach/arm/engine.h"
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/free_base.h"
+#include "mjreach/model/arm_state.h"
 #include "mjreach/model/task_state.h"
 
 namespace mjreach {
@@ -14,8 +15,8 @@ namespace mjreach {
 /// So a target that rides on the arm's own base is at rest, however that base moves.
 class Hand {
  public:
-  /// `coupled` is ArmDynamics::coupled().
-  Hand(const mjModel* m, const Joints& joints, const std::vector<int>& coupled, int site,
+  /// `undriven` is ArmDynamics::undriven().
+  Hand(const mjModel* m, const Coupling& coupling, const std::vector<int>& undriven, int site,
        Frame target);
 
   [[nodiscard]] const Frame& site() const { return site_; }
@@ -38,8 +39,11 @@ class Hand {
   /// `mj_jacDot`, at a cost that does not grow with the scene. The driven joints'
   /// `last_acceleration` stands in for the one that is not yet known.
   void Read(const mjModel* m, const mjData* d, const ArmState& arm,
-            const JointVector& last_acceleration, const JointVector& coupled_acceleration,
+            const JointVector& last_acceleration, const JointVector& undriven_acceleration,
             TaskState& task) const;
+
+  /// Makes that Jacobian the generalised one, which takes in how a floating base recoils.
+  void AddRecoil(const mjModel* m, const mjData* d, const Recoil& recoil, TaskState& task) const;
 
   /// The wrench that the hand and all that it carries exert through contacts, about the site.
   /// Needs the constraint forces of a finished step.
@@ -48,12 +52,13 @@ class Hand {
  private:
   struct Dof {
     int id;
-    int driven;   // Index among the joints, or -1.
-    int coupled;  // Index among the coupled degrees of freedom, or -1.
-    bool scalar;  // Whether it is a hinge or a slide.
-    bool last;    // Whether it is the last of a joint's three translations or rotations.
+    int driven;    // Index among the joints, or -1.
+    int undriven;  // Index among the undriven degrees of freedom, or -1.
+    bool scalar;   // Whether it is a hinge or a slide.
+    bool last;     // Whether it is the last of a joint's three translations or rotations.
   };
 
+  const CouplingMap& map_;
   Frame site_, target_;
   int base_ = 0;
   bool has_idle_joints_ = false;  // Driven joints that do not move the hand.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include "mjreach/arm/motors.h"
+#include "mjreach/arm/limbs.h"
 
 namespace mjreach {
 namespace {
@@ -29,13 +31,6 @@ struct PointWrench {
   Vector6 wrench;
 };
 
-// What a contact exerts on its first geom.
-PointWrench ContactWrench(const mjModel* m, const mjData* d, int index) {
-  Vector6 local;
-  mj_contactForce(m, d, index, local.data());
-  return {Vector3(d->contact[index].pos), Rotate(Matrix3(d->contact[index].frame), -local)};
-}
-
 // What a connect or a weld exerts on its first body. A weld's last three rows are half of the
 // relative rotation, in its second frame, times `torquescale`.
 PointWrench EqualityWrench(const mjModel* m, const mjData* d, int row) {
@@ -60,44 +55,39 @@ Vector6 About(const Vector3& origin, const PointWrench& at) {
 
 }  // namespace
 
-InteractionReader::InteractionReader(const mjModel* m, const Joints& joints, int site)
-    : joints_(joints),
+InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling, int site)
+    : map_(coupling.map()),
+      joints_(coupling.joints()),
       site_(site),
-      depth_(LastJointOfBodies(m, joints)),
-      joint_of_dof_(m->nv, -1),
+      depth_(LastJointOfBodies(m, joints_)),
+      limp_(LimpBodies(m, joints_, m->site_bodyid[site])), joint_of_dof_(m->nv, -1),
       reached_(m->ntree) {
-  for (int j = 0; j < std::ssize(joints); ++j) joint_of_dof_[joints[j].dof] = j;
-  for (const int actuator : OtherActuators(m, joints)) {
-    if (m->actuator_biastype[actuator] != mjBIAS_NONE || m->actuator_plugin[actuator] >= 0) {
-      servos_.push_back(actuator);
-    }
+  for (int j = 0; j < std::ssize(joints_); ++j) joint_of_dof_[joints_[j].dof] = j;
+  for (const int actuator : OtherActuators(m, coupling)) {
+    if (IsServo(m, actuator)) servos_.push_back(actuator);
   }
 }
 
-bool InteractionReader::FindLink(const mjModel* m, const mjData* d, int row, Link& link) {
+bool InteractionReader::FindTie(const mjModel* m, const mjData* d, int row, Tie& tie) {
   const int id = d->efc_id[row];
   if (IsContactRow(d, row)) {
     const mjContact& contact = d->contact[id];
     const auto body = [m](int geom) { return geom < 0 ? -1 : m->geom_bodyid[geom]; };
-    link = {body(contact.geom[0]), body(contact.geom[1]), id, row};
+    tie = {body(contact.geom[0]), body(contact.geom[1]), id, row};
     return true;
   }
-  if (d->efc_type[row] != mjCNSTR_EQUALITY ||
-      (m->eq_type[id] != mjEQ_CONNECT && m->eq_type[id] != mjEQ_WELD)) {
-    return false;
-  }
-  const auto type = static_cast<mjtObj>(m->eq_objtype[id]);
-  link = {Frame{type, m->eq_obj1id[id]}.Body(m), Frame{type, m->eq_obj2id[id]}.Body(m), -1, row};
-  return true;
+  const auto bodies = d->efc_type[row] == mjCNSTR_EQUALITY ? EqualityBodies(m, id) : std::nullopt;
+  if (bodies) tie = {(*bodies)[0], (*bodies)[1], -1, row};
+  return bodies.has_value();
 }
 
-// Calls `visit(link, body, other body)` for both ends of each link.
-void InteractionReader::ForEachLink(const mjModel* m, const mjData* d, auto visit) {
-  Link link{};
+// Calls `visit(tie, body, other body)` for both ends of each tie.
+void InteractionReader::ForEachTie(const mjModel* m, const mjData* d, auto visit) {
+  Tie tie{};
   for (int row = 0; row < d->nefc; ++row) {
-    if (ContinuesConstraint(d, row) || !FindLink(m, d, row, link)) continue;
-    visit(link, link.first, link.second);
-    visit(link, link.second, link.first);
+    if (ContinuesConstraint(d, row) || !FindTie(m, d, row, tie)) continue;
+    visit(tie, tie.first, tie.second);
+    visit(tie, tie.second, tie.first);
   }
 }
 
@@ -114,15 +104,15 @@ bool InteractionReader::IsStructural(const mjModel* m, const mjData* d, int row)
     return false;
   }
   if (type != mjCNSTR_EQUALITY) return true;
-  Link link{};
-  if (!FindLink(m, d, row, link)) return m->eq_obj2id[d->efc_id[row]] >= 0;
-  return m->body_rootid[link.first] == m->body_rootid[link.second];
+  Tie tie{};
+  if (!FindTie(m, d, row, tie)) return m->eq_obj2id[d->efc_id[row]] >= 0;
+  return m->body_rootid[tie.first] == m->body_rootid[tie.second];
 }
 
 InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, const mjData* d) {
   Objects objects;
   const int hand = depth_[m->site_bodyid[site_]];
-  ForEachLink(m, d, [&](const Link& /*link*/, int body, int other) {
+  ForEachTie(m, d, [&](const Tie& /*tie*/, int body, int other) {
     const int tree = Depth(body) >= 0 ? LooseTree(m, other) : -1;
     if (tree < 0) return;
     if (!objects.any) std::fill(reached_.begin(), reached_.end(), 0);
@@ -135,7 +125,7 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
   const Vector3 up = -Gravity(m).normalized();
   for (bool grew = objects.any; grew && !objects.supported;) {
     grew = false;
-    ForEachLink(m, d, [&](const Link& link, int body, int other) {
+    ForEachTie(m, d, [&](const Tie& tie, int body, int other) {
       const int tree = LooseTree(m, body);
       const int next = LooseTree(m, other);
       if (tree < 0 || reached_[tree] == 0 || Depth(other) >= 0) return;
@@ -146,8 +136,8 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
       }
       if (reached_[tree] != kTouchedByArm || (next >= 0 && reached_[next] == kTouchedByArm)) return;
       // A contact's normal points from its first geom to its second.
-      const mjContact* contact = link.contact < 0 ? nullptr : d->contact + link.contact;
-      const double sign = body == link.second ? 1 : -1;
+      const mjContact* contact = tie.contact < 0 ? nullptr : d->contact + tie.contact;
+      const double sign = body == tie.second ? 1 : -1;
       if (contact == nullptr || sign * up.dot(Vector3(contact->frame)) < kSupportCosine) {
         objects.wedged = true;
       } else if (contact->dim > 1) {
@@ -182,19 +172,25 @@ void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const
   int deepest = -1;
   for (int row = 0; row < d->nefc; ++row) {
     if (IsStructural(m, d, row)) continue;
-    Link link{};
-    if (!FindLink(m, d, row, link)) {
+    Tie tie{};
+    if (!FindTie(m, d, row, tie)) {
       AddRowTorque(m, d, row, result.blocking);
       continue;
     }
-    if (Depth(link.first) == Depth(link.second)) continue;
-    const bool first_is_arm = Depth(link.first) > Depth(link.second);
-    const bool loose = LooseTree(m, first_is_arm ? link.second : link.first) >= 0;
-    AddRowTorque(m, d, row, loose && !objects.supported ? result.load : result.blocking);
-    if ((loose && !objects.supported) || ContinuesConstraint(d, row)) continue;
+    if (Depth(tie.first) == Depth(tie.second)) continue;
+    const bool first_is_arm = Depth(tie.first) > Depth(tie.second);
+    const bool loose = LooseTree(m, first_is_arm ? tie.second : tie.first) >= 0;
+    const bool is_load = (loose && !objects.supported) || (tie.contact >= 0 && limp_[first_is_arm ? tie.first : tie.second] != 0);
+    AddRowTorque(m, d, row, is_load ? result.load : result.blocking);
+    if (is_load || ContinuesConstraint(d, row)) continue;
 
-    PointWrench on_arm =
-        link.contact >= 0 ? ContactWrench(m, d, link.contact) : EqualityWrench(m, d, row);
+    PointWrench on_arm;
+    if (tie.contact >= 0) {
+      on_arm.point = Vector3(d->contact[tie.contact].pos);
+      on_arm.wrench = ContactWrench(m, d, tie.contact, on_arm.point);
+    } else {
+      on_arm = EqualityWrench(m, d, row);
+    }
     if (!first_is_arm) on_arm.wrench = -on_arm.wrench;
     result.wrench -= About(hand, on_arm);
     result.is_touching = result.is_touching || on_arm.wrench.any();
@@ -202,7 +198,7 @@ void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const
     force += on_arm.wrench.head<3>();
     centre += on_arm.wrench.head<3>().norm() * on_arm.point;
     weights += on_arm.wrench.head<3>().norm();
-    deepest = std::max({deepest, Depth(link.first), Depth(link.second)});
+    deepest = std::max({deepest, Depth(tie.first), Depth(tie.second)});
   }
   if (weights == 0 || objects.mass > m->body_subtreemass[m->dof_bodyid[joints_[0].dof]]) return;
 
@@ -248,7 +244,8 @@ const Interaction& InteractionReader::Read(const mjModel* m, const mjData* d) {
   result.carried = -1;
   if (d->nefc > 0) ReadConstraints(m, d, FindObjects(m, d));
   ReadServos(m, d);
-  result.is_blocked = result.blocking.any();
+  map_.Project(result.load);
+  map_.Project(result.blocking);
   return result;
 }
 

@@ -4,8 +4,8 @@
 
 #include <vector>
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/engine.h"
-#include "mjreach/arm/joints.h"
 
 namespace mjreach {
 
@@ -18,9 +18,11 @@ struct Interaction {
   /// What the arm exerts on those things through contacts and welds, about the hand, in world axes.
   Vector6 wrench = Vector6::Zero();
 
-  bool is_blocked = false;   ///< By anything, a joint limit included.
   bool is_touching = false;  ///< Whether a contact or a weld blocks it.
   int carried = -1;          ///< The tree of a loose object that the hand alone holds up, or -1.
+
+  /// By anything, a joint limit included.
+  [[nodiscard]] bool IsBlocked() const { return blocking.any(); }
 };
 
 /// A loose object is a tree with a free joint. The forces that it puts on the arm are a load if it
@@ -28,17 +30,17 @@ struct Interaction {
 ///
 /// If it also rests on something, the arm can still lift or slide it. Then the load is the part of
 /// those forces that is within its weight and its friction, provided that it is lighter than the
-/// arm. All other contacts and welds block the arm, as do limits and the servos of other actuators.
+/// arm. The contacts of a limb that hangs limp are a load too. All other contacts and welds block the arm, as do limits and the servos of other actuators.
 class InteractionReader {
  public:
-  InteractionReader(const mjModel* m, const Joints& joints, int site);
+  InteractionReader(const mjModel* m, const Coupling& coupling, int site);
 
   /// Needs the forces of a finished step. The result lasts until the next call.
   const Interaction& Read(const mjModel* m, const mjData* d);
 
  private:
   // A contact, a connect or a weld, between two bodies. One is -1 for a flex.
-  struct Link {
+  struct Tie {
     int first, second;
     int contact;  // Or -1.
     int row;      // Its first among the engine's constraints.
@@ -53,8 +55,8 @@ class InteractionReader {
     bool wedged = false;  // Whether they touch something at their side or above.
   };
 
-  static bool FindLink(const mjModel* m, const mjData* d, int row, Link& link);
-  static void ForEachLink(const mjModel* m, const mjData* d, auto visit);
+  static bool FindTie(const mjModel* m, const mjData* d, int row, Tie& tie);
+  static void ForEachTie(const mjModel* m, const mjData* d, auto visit);
   [[nodiscard]] int Depth(int body) const { return body < 0 ? -1 : depth_[body]; }
   [[nodiscard]] int LooseTree(const mjModel* m, int body) const;
   [[nodiscard]] bool IsStructural(const mjModel* m, const mjData* d, int row) const;
@@ -63,9 +65,11 @@ class InteractionReader {
   void ReadServos(const mjModel* m, const mjData* d);
   void AddRowTorque(const mjModel* m, const mjData* d, int row, JointVector& torque) const;
 
-  Joints joints_;
+  const CouplingMap& map_;
+  const Joints& joints_;
   int site_;
   std::vector<int> depth_;         // For each body, the last driven joint that moves it, or -1.
+  std::vector<char> limp_;  // See LimpBodies().
   std::vector<int> joint_of_dof_;  // Or -1.
   std::vector<int> servos_;
   std::vector<char> reached_;  // For each tree: 2 if the arm touches it, 1 if through others.

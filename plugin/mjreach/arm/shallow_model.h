@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "mjreach/arm/coordinates.h"
+#include "mjreach/arm/free_base.h"
 #include "mjreach/arm/tree.h"
 
 namespace mjreach {
@@ -26,8 +27,30 @@ class PluginFreeModel {
   std::vector<int> no_plugin_;
 };
 
+/// Geoms that can be moved without changing the simulation's data, for queries of distance.
+class GeomScratch {
+ public:
+  /// Makes data() serve `m` until `d` is deleted. The first call allocates.
+  ///
+  /// It borrows the plugins of `d`, which hold the shapes of signed distance fields.
+  void Follow(const mjModel* m, const mjData* d);
+
+  [[nodiscard]] const mjModel* model() const { return &model_; }
+  [[nodiscard]] mjData* data() const { return data_.get(); }
+
+ private:
+  mjModel model_{};
+  DataPtr data_;
+};
+
+/// The position and velocity stages, without the host's callbacks: it does not know this mjData,
+/// and Python's would raise an error. With a contact filter there are then no contacts, and with a
+/// passive callback no passive forces.
+void ForwardPosition(const mjModel* m, mjData* d);
+void ForwardVelocity(const mjModel* m, mjData* d);
+
 /// Such a copy for a planner. Joints that are not planned are locked by a huge armature, and loose
-/// objects collide with nothing.
+/// objects collide with nothing. Coupled joints are rigid, and plugins' actuators exert nothing.
 class ShallowModel {
  public:
   ShallowModel(const mjModel* m, const Tree& tree, const Coordinates& coordinates);
@@ -50,14 +73,22 @@ class ShallowModel {
   [[nodiscard]] DataPtr MakeData() const { return DataPtr(mj_makeData(&copy_)); }
 
  private:
+  void RefreshActuators(const mjModel* m);
+  void RefreshEqualities(const mjModel* m);
   void RefreshCollisions(const mjModel* m);
+  void RefreshPairs(const mjModel* m);
+  [[nodiscard]] bool IsAbsent(const mjModel* m, int geom) const;
 
   PluginFreeModel plugin_free_;
   mjModel copy_{};
-  std::vector<int> planned_, driven_, ignored_equalities_;
-  std::vector<char> is_loose_, is_base_;  // For each body.
+  const Coordinates& coordinates_;
+  FreeBase base_;
+  std::vector<int> ignored_equalities_;
+  std::vector<char> is_loose_;  // For each body.
   std::vector<int> geom_contype_, geom_conaffinity_, body_contype_, body_conaffinity_;
-  std::vector<mjtNum> armature_, frictionloss_;
+  std::vector<int> gaintype_, biastype_, dyntype_;
+  std::vector<mjtNum> armature_, frictionloss_, gainprm_, solref_, solimp_;
+  std::vector<mjtNum> pairs_;           // Room for all of the model's arrays of explicit pairs.
   std::unique_ptr<mjtBool[]> limited_;  // NOLINT(modernize-avoid-c-arrays): not a vector<bool>.
 };
 

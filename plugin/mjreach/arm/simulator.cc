@@ -18,18 +18,26 @@ bool HasDiverged(const double* values, int count) {
 
 Simulator::Simulator(const mjModel* m, const Tree& tree, const Coordinates& coordinates,
                      int threads)
-    : coordinates_(coordinates),
+    : tree_(tree),
+      coordinates_(coordinates),
       model_(m, tree, coordinates),
       data_(threads),
       centres_(coordinates.CentreSize()),
       qpos_(m->nq),
-      act_(m->na) {}
+      act_(m->na),
+      plastic_(m->nplastic),
+      other_passive_(tree.link_count()) {}
 
 void Simulator::Capture(const mjModel* m, const mjData* d, const double* centres) {
   model_.Refresh(m, d);
   std::copy_n(centres, centres_.size(), centres_.begin());
   std::copy_n(d->qpos, m->nq, qpos_.begin());
   std::copy_n(d->act, m->na, act_.begin());
+  std::copy_n(d->plastic, m->nplastic, plastic_.begin());
+  for (int i = 0; i < tree_.link_count(); ++i) {
+    const Link& link = tree_.links()[i];
+    other_passive_[i] = d->qfrc_passive[link.dof] - link.Passive(link.reference, d->qvel[link.dof]);
+  }
   for (DataPtr& data : data_) {
     if (!data) data = model_.MakeData();  // Not sooner, since many an mjData is never stepped.
     CopyInputs(m, d, data.get());
@@ -50,10 +58,21 @@ void Simulator::CopyInputs(const mjModel* m, const mjData* from, mjData* to) con
   }
 }
 
+// Stands in for the passive forces that ForwardVelocity() leaves out. All but the joints' own
+// springs and dampers stay as they were at the capture.
+void Simulator::AddPassiveForces(mjData* d) const {
+  const mjModel* m = model_.model();
+  for (int i = 0; i < tree_.link_count(); ++i) {
+    const Link& link = tree_.links()[i];
+    const double q =
+        IsScalar(m, link.dof) ? d->qpos[m->jnt_qposadr[m->dof_jntid[link.dof]]] : link.reference;
+    d->qfrc_passive[link.dof] = other_passive_[i] + link.Passive(q, d->qvel[link.dof]);
+  }
+}
+
 void Simulator::Step(int thread, const double* q, const double* v, const double* torque,
                      Unchanged unchanged, double* next_q, double* next_v) const {
   const std::vector<int>& dofs = coordinates_.dofs();
-  const std::vector<int>& driven = coordinates_.driven();
   const int n = coordinates_.size();
   if (HasDiverged(q, n) || HasDiverged(v, n)) {
     std::fill_n(next_q, n, kInfinity);
@@ -64,17 +83,23 @@ void Simulator::Step(int thread, const double* q, const double* v, const double*
   std::copy(qpos_.begin(), qpos_.end(), d->qpos);
   std::copy(act_.begin(), act_.end(), d->act);
   std::fill_n(d->qvel, m->nv, 0);
-  std::fill_n(d->plastic, m->nplastic, 0);
+  std::copy(plastic_.begin(), plastic_.end(), d->plastic);
+  d->pstack = d->pbase = 0;  // An error may have ended the last step midway.
   d->time = 0;
   coordinates_.Write(centres_.data(), q, d->qpos);
-  for (int i = 0; i < n; ++i) {
-    if (!model_.IsLocked(dofs[i])) d->qvel[dofs[i]] = v[i];
+  for (const auto& [link, i, ratio] : coordinates_.map().motion()) {
+    if (!model_.IsLocked(dofs[link])) d->qvel[dofs[link]] += ratio * v[i];
+    d->qfrc_applied[dofs[link]] = 0;
   }
-  for (std::size_t j = 0; j < driven.size(); ++j) d->qfrc_applied[dofs[driven[j]]] = torque[j];
+  const Coupling& coupling = coordinates_.coupling();
+  for (const auto& [joint, j, lever] : coupling.map().reading()) {
+    d->qfrc_applied[coupling.joints()[joint].dof] += lever * torque[j];
+  }
 
   // The stages are called one by one, because mj_step would also call the user's control callback.
-  if (unchanged < Unchanged::kPosition) mj_fwdPosition(m, d);
-  if (unchanged < Unchanged::kPositionAndVelocity) mj_fwdVelocity(m, d);
+  if (unchanged < Unchanged::kPosition) ForwardPosition(m, d);
+  if (unchanged < Unchanged::kPositionAndVelocity) ForwardVelocity(m, d);
+  if (mjcb_passive != nullptr) AddPassiveForces(d);
   mj_fwdActuation(m, d);
   mj_fwdAcceleration(m, d);
   mj_fwdConstraint(m, d);

@@ -31,10 +31,14 @@ class Simulator {
  private:
   void CopyInputs(const mjModel* m, const mjData* from, mjData* to) const;
 
+  void AddPassiveForces(mjData* d) const;
+
+  const Tree& tree_;
   const Coordinates& coordinates_;
   ShallowModel model_;
   std::vector<DataPtr> data_;
-  std::vector<double> centres_, qpos_, act_;
+  std::vector<double> centres_, qpos_, act_, plastic_;
+  std::vector<double> other_passive_;  // For each link, beyond its spring and damper.
 };
 
 }  // namespace mjreach

@@ -1,10 +1,12 @@
 #include "mjreach/arm/tree.h"
 
 #include <cmath>
+#include <utility>
 
 namespace mjreach {
 
-Tree::Tree(const mjModel* m, const std::vector<int>& dofs) : placements_(dofs.size()) {
+Tree::Tree(const mjModel* m, const std::vector<int>& dofs, CouplingMap map)
+    : map_(std::move(map)), coordinates_(map_.coordinates()), placements_(dofs.size()) {
   for (const int dof : dofs) {
     Link link;
     link.dof = dof;
@@ -18,7 +20,7 @@ Tree::Tree(const mjModel* m, const std::vector<int>& dofs) : placements_(dofs.si
 }
 
 int Tree::LinkAtOrAbove(const mjModel* m, int dof) const {
-  for (int link = size() - 1; link >= 0; --link) {
+  for (int link = link_count() - 1; link >= 0; --link) {
     if (IsAtOrAbove(m, links_[link].dof, dof)) return link;
   }
   return -1;
@@ -34,8 +36,9 @@ bool Tree::Carries(int ancestor, int link) const {
 void Tree::Capture(const mjModel* m, const mjData* d) {
   origin_ = Read3(d->xanchor, m->dof_jntid[links_[0].dof]);
   gravity_ = ToVec3(Gravity(m));
-  for (int index = 0; index < size(); ++index) CaptureJoint(m, d, index);
+  for (int index = 0; index < link_count(); ++index) CaptureJoint(m, d, index);
   for (const Member& member : members_) CaptureBody(m, d, member);
+  CaptureCoordinates(m);
 }
 
 void Tree::CaptureJoint(const mjModel* m, const mjData* d, int index) {
@@ -56,12 +59,10 @@ void Tree::CaptureJoint(const mjModel* m, const mjData* d, int index) {
   const bool has_position = link.slide || IsScalar(m, link.dof);
   const int qpos = m->jnt_qposadr[joint] + link.dof - m->jnt_dofadr[joint];
   link.reference = has_position ? d->qpos[qpos] : 0;
-  link.spring_reference = has_position ? m->qpos_spring[qpos] : 0;
+  link.spring_reference = has_position ? SpringReference(m, d, link.dof) : 0;
   link.stiffness = has_position ? Stiffness(m, link.dof) : Polynomial{};
   link.damping = Damping(m, link.dof);
   link.armature = Armature(m, link.dof);
-  link.friction_loss = FrictionLoss(m, link.dof);
-  link.range = JointRange(m, link.dof);
   link.inertia = {};
   link.weight = {};
 }
@@ -83,15 +84,53 @@ void Tree::CaptureBody(const mjModel* m, const mjData* d, const Member& member) 
   links_[member.link].weight += {share * local.first.mass, local.first.moment * share};
 }
 
+void Tree::CaptureCoordinates(const mjModel* m) {
+  JointVector q(link_count());
+  JointVector lower(link_count());
+  JointVector upper(link_count());
+  for (int i = 0; i < link_count(); ++i) {
+    const std::array<double, 2> range = JointRange(m, links_[i].dof);
+    q[i] = links_[i].reference;
+    lower[i] = range[0];
+    upper[i] = range[1];
+  }
+  map_.ProjectRanges(q, lower, upper);
+  for (int i = 0; i < size(); ++i) {
+    coordinates_[i] = {.slide = links_[map_.Lead(i)].slide, .range = {lower[i], upper[i]}};
+  }
+  for (const auto& [index, i, ratio] : map_.motion()) {
+    const Link& link = links_[index];
+    double factor = ratio * ratio;
+    coordinates_[i].stiffness += factor * link.stiffness[0];
+    coordinates_[i].friction_loss += std::abs(ratio) * FrictionLoss(m, link.dof);
+    for (int k = 0; k <= mjNPOLY; ++k, factor *= std::abs(ratio)) {
+      coordinates_[i].damping[k] += factor * link.damping[k];
+    }
+  }
+
+  // The engine's equalities are soft, so the offsets take in how far they give way.
+  map_.Read(q);
+  map_.Expand(q);
+  for (int i = 0; i < link_count(); ++i) links_[i].coupling_offset = links_[i].reference - q[i];
+}
+
 Pose Tree::InLink(int link, const Pose& in_world) const {
   Pose from_origin{in_world.position - origin_, in_world.orientation};
   if (link < 0) return from_origin;
   return Inverse(ToPose(placements_[link].rotation, placements_[link].position)) * from_origin;
 }
 
-double Tree::TypicalInertia(int link) const {
+double Tree::TypicalInertia(int coordinate) const {
+  double root = 0;
+  for (const auto& [link, i, ratio] : map_.motion()) {
+    if (i == coordinate) root += std::abs(ratio) * std::sqrt(TypicalLinkInertia(link));
+  }
+  return root * root;
+}
+
+double Tree::TypicalLinkInertia(int link) const {
   double sum = 0;
-  for (int carried = link; carried < size(); ++carried) {
+  for (int carried = link; carried < link_count(); ++carried) {
     if (!Carries(link, carried)) continue;
     const Inertia<double>& inertia = links_[carried].inertia;
     double distance = 0;

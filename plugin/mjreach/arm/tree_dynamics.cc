@@ -39,21 +39,30 @@ Sym3<T> Commutator(const Vec3<T>& w, const Sym3<T>& S) {
 template <typename T>
 TreeDynamics<T>::TreeDynamics(const Tree& tree)
     : tree_(tree),
-      n_(tree.size()),
+      map_(tree.map()),
+      n_(tree.link_count()),
+      size_(map_.coordinates()),
       frames_(n_),
       motions_(n_),
       link_derivatives_(n_),
       q_(n_),
       v_(n_),
-      a_(n_),
+      link_acceleration_(n_),
+      forces_(2 * n_ * n_),
+      a_(size_),
       bias_(n_),
       mass_(n_ * n_),
-      factor_(n_ * n_),
-      forces_(2 * n_ * n_),
-      derivatives_(3 * n_ * n_) {}
+      factor_(size_ * size_),
+      derivatives_(3 * size_ * size_),
+      projected_(map_.IsIdentity() ? 0 : 2 * n_ * n_) {}
 
 template <typename T>
 void TreeDynamics<T>::ForwardKinematics(const T* q) {
+  if (!map_.IsIdentity()) {
+    map_.Expand(q, q_.data());
+    for (int i = 0; i < n_; ++i) q_[i] += tree_.links()[i].coupling_offset;
+    q = q_.data();
+  }
   for (int i = 0; i < n_; ++i) {
     const Link& link = tree_.links()[i];
     LinkFrame& here = frames_[i];
@@ -81,6 +90,10 @@ void TreeDynamics<T>::ForwardKinematics(const T* q) {
 
 template <typename T>
 void TreeDynamics<T>::ComputeMassAndBias(const T* v) {
+  if (!map_.IsIdentity()) {
+    map_.Expand(v, v_.data());
+    v = v_.data();
+  }
   const std::vector<Link>& links = tree_.links();
   for (int i = 0; i < n_; ++i) {
     const LinkFrame& frame = frames_[i];
@@ -117,39 +130,63 @@ void TreeDynamics<T>::ComputeMassAndBias(const T* v) {
     parent.composite += here.composite;
     parent.weight += here.weight;
   }
+  if (!map_.IsIdentity()) ProjectMassAndBias();
+}
+
+template <typename T>
+void TreeDynamics<T>::ProjectMassAndBias() {
+  map_.Project(bias_.data(), projected_.data());
+  std::copy_n(projected_.begin(), size_, bias_.begin());
+  std::fill_n(projected_.begin(), size_ * size_, T{});
+  map_.Congruence([this](int i, int j) { return mass_[i > j ? i * n_ + j : j * n_ + i]; },
+                  [this](int i, int j) -> T& { return projected_[i * size_ + j]; });
+  std::copy_n(projected_.begin(), size_ * size_, mass_.begin());
 }
 
 template <typename T>
 void TreeDynamics<T>::StaticTorque(T* torque) {
+  T* on_links = map_.IsIdentity() ? torque : projected_.data();
   const std::vector<Link>& links = tree_.links();
   for (int i = 0; i < n_; ++i) {
     motions_[i].weight = Transformed(links[i].weight, frames_[i].rotation, frames_[i].position);
   }
   const Vec3<T> up = Broadcast<T>(tree_.gravity() * -1.0);
   for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
-    const T stretch = q_[i] - links[i].spring_reference;
-    torque[i] = Dot(frames_[i].axis, motions_[i].weight * up) +
-                Secant(links[i].stiffness, stretch) * stretch;
+    on_links[i] = Dot(frames_[i].axis, motions_[i].weight * up) - links[i].Passive(q_[i], T{});
     if (links[i].parent >= 0) motions_[links[i].parent].weight += motions_[i].weight;
   }
+  if (!map_.IsIdentity()) map_.Project(on_links, torque);
 }
 
 template <typename T>
-T TreeDynamics<T>::Passive(int link) const {
-  const Link& joint = tree_.links()[link];
-  const T stretch = q_[link] - joint.spring_reference;
-  return -(Secant(joint.stiffness, stretch) * stretch +
-           Secant(joint.damping, Abs(v_[link])) * v_[link]);
+T TreeDynamics<T>::Passive(int i) const {
+  if (map_.IsIdentity()) return tree_.links()[i].Passive(q_[i], v_[i]);
+  T sum{};
+  for (const auto& [link, coordinate, ratio] : map_.motion()) {
+    if (coordinate == i) sum += ratio * tree_.links()[link].Passive(q_[link], v_[link]);
+  }
+  return sum;
+}
+
+template <typename T>
+void TreeDynamics<T>::AddCoupledDamping(double timestep) {
+  map_.Congruence(
+      [&](int i, int j) {
+        return i == j ? timestep * Slope(tree_.links()[i].damping, Abs(v_[i])) : T{};
+      },
+      [this](int i, int j) -> T& { return factor_[i * size_ + j]; });
 }
 
 template <typename T>
 void TreeDynamics<T>::ForwardDynamics(const T* torque, double timestep) {
-  WithSize(n_, [&](auto n) {
+  const bool coupled = !map_.IsIdentity();
+  WithSize(size_, [&](auto n) {
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) factor_[i * n + j] = mass_[i * n + j];
-      factor_[i * n + i] += timestep * Slope(tree_.links()[i].damping, Abs(v_[i]));
+      if (!coupled) factor_[i * n + i] += timestep * Slope(tree_.links()[i].damping, Abs(v_[i]));
       a_[i] = torque[i] + Passive(i) - bias_[i];
     }
+    if (coupled) AddCoupledDamping(timestep);
     FactorLdl(factor_.data(), n);
     SolveLdlVector(factor_.data(), n, a_.data());
   });
@@ -163,7 +200,7 @@ void TreeDynamics<T>::DifferentiateLink(int i) {
   const Spatial<T>& S = frames_[i].axis;
   const LinkMotion& motion = motions_[i];
   LinkDerivatives& here = link_derivatives_[i];
-  here.added_acceleration = S * a_[i];
+  here.added_acceleration = S * link_acceleration_[i];
   if (parent >= 0) here.added_acceleration += link_derivatives_[parent].added_acceleration;
   // The link's own motion can stand in for its parent's, since the terms that it adds cancel.
   here.axis_acceleration = CrossMotion(motion.acceleration + here.added_acceleration, S) +
@@ -212,7 +249,18 @@ void TreeDynamics<T>::DifferentiateForces(int i) {
 }
 
 template <typename T>
+const T* TreeDynamics<T>::ProjectForces() {
+  std::fill_n(projected_.begin(), 2 * size_ * size_, T{});
+  for (const std::ptrdiff_t half : {0, 1}) {  // By position, and by velocity.
+    map_.Congruence([&](int i, int j) { return forces_[(2 * i + half) * n_ + j]; },
+                    [&](int i, int j) -> T& { return projected_[(2 * i + half) * size_ + j]; });
+  }
+  return projected_.data();
+}
+
+template <typename T>
 void TreeDynamics<T>::Differentiate(double timestep) {
+  map_.Expand(a_.data(), link_acceleration_.data());
   const std::vector<Link>& links = tree_.links();
   for (int i = 0; i < n_; ++i) DifferentiateLink(i);
   for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
@@ -220,7 +268,8 @@ void TreeDynamics<T>::Differentiate(double timestep) {
     const Polynomial& damping = links[i].damping;
     const T curvature = (v_[i] < 0 ? T{} - 2.0 : T{} + 2.0) * damping[1] + 6.0 * damping[2] * v_[i];
     forces_[2 * n_ * i + i] += Slope(links[i].stiffness, q_[i] - links[i].spring_reference);
-    forces_[2 * n_ * i + n_ + i] += Slope(damping, Abs(v_[i])) + timestep * curvature * a_[i];
+    forces_[2 * n_ * i + n_ + i] +=
+        Slope(damping, Abs(v_[i])) + timestep * curvature * link_acceleration_[i];
     if (links[i].parent < 0) continue;
     LinkDerivatives& parent = link_derivatives_[links[i].parent];
     parent.force += link_derivatives_[i].force;
@@ -228,7 +277,8 @@ void TreeDynamics<T>::Differentiate(double timestep) {
     parent.inertia_rate += link_derivatives_[i].inertia_rate;
   }
 
-  WithSize(n_, [this](auto n) {
+  const T* forces = map_.IsIdentity() ? forces_.data() : ProjectForces();
+  WithSize(size_, [this, forces](auto n) {
     for (Eigen::Index i = 0; i < n; ++i) {
       T* row = &derivatives_[3 * n * i];
       T* inverse = row + 2 * n;
@@ -236,7 +286,7 @@ void TreeDynamics<T>::Differentiate(double timestep) {
       SolveLdlVector(factor_.data(), n, inverse);
       for (Eigen::Index j = 0; j < 2 * n; ++j) {
         T sum{};
-        for (Eigen::Index k = 0; k < n; ++k) sum -= inverse[k] * forces_[2 * n * k + j];
+        for (Eigen::Index k = 0; k < n; ++k) sum -= inverse[k] * forces[2 * n * k + j];
         row[j] = sum;
       }
     }

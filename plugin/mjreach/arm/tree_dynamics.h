@@ -14,7 +14,7 @@ namespace mjreach {
 ///
 /// Call ForwardKinematics(), ComputeMassAndBias(), ForwardDynamics() and Differentiate() in that
 /// order, as far as needed. Everything is in world axes about the tree's origin, so no quantity
-/// changes frame.
+/// changes frame. Frames belong to the tree's links, and all else to its coordinates.
 template <typename T>
 class TreeDynamics {
  public:
@@ -47,18 +47,18 @@ class TreeDynamics {
 
   [[nodiscard]] const Tree& tree() const { return tree_; }
   [[nodiscard]] const LinkFrame& frame(int link) const { return frames_[link]; }
-  [[nodiscard]] T bias(int link) const { return bias_[link]; }
-  [[nodiscard]] T acceleration(int link) const { return a_[link]; }
+  [[nodiscard]] T bias(int i) const { return bias_[i]; }
+  [[nodiscard]] T acceleration(int i) const { return a_[i]; }
 
-  /// The spring's and the damper's force on a joint. Valid after ComputeMassAndBias().
-  [[nodiscard]] T Passive(int link) const;
+  /// The springs' and the dampers' force. Valid after ComputeMassAndBias().
+  [[nodiscard]] T Passive(int i) const;
 
   /// \f$M_{ij}\f$. Valid after ComputeMassAndBias().
-  [[nodiscard]] T Mass(int i, int j) const { return mass_[i > j ? i * n_ + j : j * n_ + i]; }
+  [[nodiscard]] T Mass(int i, int j) const { return mass_[i > j ? i * size_ + j : j * size_ + i]; }
 
   /// Row i of \f$[\partial a / \partial q,\ \partial a / \partial v,\ \partial a / \partial
   /// \tau]\f$.
-  [[nodiscard]] const T* Derivatives(int i) const { return &derivatives_[3 * n_ * i]; }
+  [[nodiscard]] const T* Derivatives(int i) const { return &derivatives_[3 * size_ * i]; }
 
  private:
   struct LinkMotion {
@@ -77,13 +77,19 @@ class TreeDynamics {
 
   void DifferentiateLink(int i);
   void DifferentiateForces(int i);
+  [[gnu::noinline]] void ProjectMassAndBias();
+  [[gnu::noinline]] void AddCoupledDamping(double timestep);
+  [[gnu::noinline]] const T* ProjectForces();
 
   const Tree& tree_;
-  std::ptrdiff_t n_;
+  const CouplingMap& map_;
+  std::ptrdiff_t n_, size_;  // The numbers of links and of coordinates.
   std::vector<LinkFrame> frames_;
   std::vector<LinkMotion> motions_;
   std::vector<LinkDerivatives> link_derivatives_;
-  std::vector<T> q_, v_, a_, bias_, mass_, factor_, forces_, derivatives_;
+  std::vector<T> q_, v_, link_acceleration_, forces_;  // Of the links.
+  std::vector<T> a_, bias_, mass_, factor_, derivatives_;
+  std::vector<T> projected_;  // Scratch, if links are coupled.
 };
 
 extern template class TreeDynamics<double>;

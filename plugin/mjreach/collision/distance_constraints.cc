@@ -64,9 +64,10 @@ Vector3 PointDrift(const mjModel* m, const mjData* d, int body, const Vector3& p
 }  // namespace
 
 DistanceConstraints::DistanceConstraints(const mjModel* m, const Obstacles& obstacles,
-                                         Joints joints, double reach)
+                                         const Coupling& coupling, double reach)
     : obstacles_(obstacles),
-      joints_(std::move(joints)),
+      map_(coupling.map()),
+      joints_(coupling.joints()),
       reach_(reach),
       travel_(obstacles.empty() ? 0 : m->ngeom),
       constraints_(obstacles.empty() ? 0 : kMaxCount) {}
@@ -100,6 +101,7 @@ void DistanceConstraints::Add(const mjModel* m, const mjData* d, const Witness& 
       constraint.gradient[j] += normal.dot(ToVector3(DofMotion(m, d, dof, witness.point).linear));
     }
   }
+  map_.Project(constraint.gradient);
 }
 
 // The tilted points keep the pair's normal, so they hinder its rotation but not its sliding.

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/collision/obstacles.h"
 #include "mjreach/model/distance_constraint.h"
 
@@ -19,7 +20,8 @@ namespace mjreach {
 class DistanceConstraints {
  public:
   /// `reach` is the arm's, m.
-  DistanceConstraints(const mjModel* m, const Obstacles& obstacles, Joints joints, double reach);
+  DistanceConstraints(const mjModel* m, const Obstacles& obstacles, const Coupling& coupling,
+                      double reach);
 
   /// The most that Find() returns.
   [[nodiscard]] int max_count() const { return static_cast<int>(constraints_.size()); }
@@ -37,7 +39,8 @@ class DistanceConstraints {
   void AddTilted(const mjModel* m, mjData* d, const Witness& witness, double horizon);
 
   const Obstacles& obstacles_;
-  Joints joints_;
+  const CouplingMap& map_;
+  const Joints& joints_;
   double reach_;
   WitnessSearch search_;
   std::vector<double> travel_;  // For each geom, a bound on how far its points go in the horizon.

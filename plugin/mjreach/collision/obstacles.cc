@@ -24,16 +24,16 @@ std::vector<int> MocapBodies(const mjModel* m, const std::vector<int>& geoms, in
 
 }  // namespace
 
-Obstacles::Obstacles(const mjModel* m, const Joints& joints, int hand_body,
+Obstacles::Obstacles(const mjModel* m, const Coupling& coupling, int hand_body,
                      ObstacleSettings settings)
     : mocap_velocities(MocapBodies(m, settings.geoms, hand_body)),
-      joints_(joints),
+      coupling_(coupling),
       hand_body_(hand_body),
       settings_(std::move(settings)) {
-  if (!empty()) last_joint_ = LastJointOfBodies(m, joints);
+  if (!empty()) last_joint_ = LastJointOfBodies(m, coupling.joints());
 }
 
-void Obstacles::ListPairs(const mjModel* m) {
+void Obstacles::ListPairs(const mjModel* m, const mjData* d) {
   std::vector<int> arm_geoms;
   for (int geom = 0; geom < m->ngeom; ++geom) {
     if (JointOf(m, geom) >= 0) arm_geoms.push_back(geom);
@@ -45,7 +45,7 @@ void Obstacles::ListPairs(const mjModel* m) {
   named_count_ = pairs_.size();
   geoms_ = arm_geoms;
   geoms_.insert(geoms_.end(), settings_.geoms.begin(), settings_.geoms.end());
-  if (settings_.avoid_self) ListSelfPairs(m, arm_geoms);
+  if (settings_.avoid_self) ListSelfPairs(m, d, arm_geoms);
   std::sort(geoms_.begin(), geoms_.end());
   geoms_.erase(std::unique(geoms_.begin(), geoms_.end()), geoms_.end());
   lasting_pairs_ = pairs_.size();
@@ -62,8 +62,9 @@ void Obstacles::ListPairs(const mjModel* m) {
 }
 
 // The base is the body that the first joint is mounted on, unless that is the world.
-void Obstacles::ListSelfPairs(const mjModel* m, const std::vector<int>& arm_geoms) {
-  const int base = m->body_parentid[m->dof_bodyid[joints_[0].dof]];
+void Obstacles::ListSelfPairs(const mjModel* m, const mjData* d,
+                              const std::vector<int>& arm_geoms) {
+  const int base = m->body_parentid[m->dof_bodyid[coupling_.joints()[0].dof]];
   std::vector<int> base_geoms(base == 0 ? 0 : m->body_geomnum[base]);
   std::iota(base_geoms.begin(), base_geoms.end(), m->body_geomadr[base]);
   PreferColliding(m, base_geoms);
@@ -71,7 +72,7 @@ void Obstacles::ListSelfPairs(const mjModel* m, const std::vector<int>& arm_geom
   own.insert(own.end(), base_geoms.begin(), base_geoms.end());
   geoms_.insert(geoms_.end(), base_geoms.begin(), base_geoms.end());
 
-  const std::vector<GeomPair> pairs = SelfPairs(m, joints_, own, clearance());
+  const std::vector<GeomPair> pairs = SelfPairs(m, d, coupling_, own, clearance());
   pairs_.insert(pairs_.end(), pairs.begin(), pairs.end());
 
   // A load is kept from the geoms that the hand keeps the whole clearance from.
@@ -86,8 +87,8 @@ void Obstacles::ListSelfPairs(const mjModel* m, const std::vector<int>& arm_geom
   }
 }
 
-void Obstacles::Update(const mjModel* m, int carried) {
-  if (!std::exchange(listed_, true)) ListPairs(m);
+void Obstacles::Update(const mjModel* m, const mjData* d, int carried) {
+  if (!std::exchange(listed_, true)) ListPairs(m, d);
   if (!settings_.avoid_self || carried >= m->ntree) carried = -1;
   if (carried == carried_) return;
   carried_ = carried;

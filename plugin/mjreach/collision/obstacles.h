@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/engine.h"
-#include "mjreach/arm/joints.h"
 #include "mjreach/collision/geom_pair.h"
 #include "mjreach/collision/mocap_velocities.h"
 
@@ -22,14 +22,14 @@ struct ObstacleSettings {
 /// that they move count.
 class Obstacles {
  public:
-  Obstacles(const mjModel* m, const Joints& joints, int hand_body, ObstacleSettings settings);
+  Obstacles(const mjModel* m, const Coupling& coupling, int hand_body, ObstacleSettings settings);
 
   [[nodiscard]] bool empty() const { return settings_.geoms.empty() && !settings_.avoid_self; }
   [[nodiscard]] double clearance() const { return settings_.clearance; }
 
   /// Call this before the pairs are read. `carried` is the tree of a loose object in the hand, or
   /// -1. The first call allocates.
-  void Update(const mjModel* m, int carried);
+  void Update(const mjModel* m, const mjData* d, int carried);
 
   /// All pairs. Their number never exceeds max_pairs().
   [[nodiscard]] std::span<const GeomPair> pairs() const { return pairs_; }
@@ -63,10 +63,10 @@ class Obstacles {
   MocapVelocities mocap_velocities;
 
  private:
-  void ListPairs(const mjModel* m);
-  void ListSelfPairs(const mjModel* m, const std::vector<int>& arm_geoms);
+  void ListPairs(const mjModel* m, const mjData* d);
+  void ListSelfPairs(const mjModel* m, const mjData* d, const std::vector<int>& arm_geoms);
 
-  Joints joints_;
+  const Coupling& coupling_;
   int hand_body_;
   ObstacleSettings settings_;
   std::vector<int> last_joint_;  // For each body.

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <numbers>
-#include <random>
 
+#include "mjreach/arm/pose_sampler.h"
 #include "mjreach/arm/shallow_model.h"
 
 namespace mjreach {
@@ -30,23 +29,11 @@ int JointsBetween(const mjModel* m, const Joints& joints, int body, int other) {
   }));
 }
 
-void SetRandomPose(const mjModel* m, const Joints& joints, std::mt19937& random, mjData* d) {
-  for (const Joint& joint : joints) {
-    const double share = static_cast<double>(random()) / static_cast<double>(std::mt19937::max());
-    const mjtNum* range = Row(m->jnt_range, joint.id, 2);
-    if (m->jnt_limited[joint.id]) {
-      d->qpos[joint.qpos] = range[0] + share * (range[1] - range[0]);
-    } else if (!IsLinear(m, joint.dof)) {
-      d->qpos[joint.qpos] = 2 * std::numbers::pi * share;
-    }
-  }
-  mj_kinematics(m, d);
-}
-
 }  // namespace
 
-std::vector<GeomPair> SelfPairs(const mjModel* m, const Joints& joints,
+std::vector<GeomPair> SelfPairs(const mjModel* m, const mjData* d, const Coupling& coupling,
                                 const std::vector<int>& geoms, double clearance) {
+  const Joints& joints = coupling.joints();
   const std::vector<int> last_joint = LastJointOfBodies(m, joints);
   std::vector<GeomPair> pairs;
   for (const int geom : geoms) {
@@ -60,17 +47,17 @@ std::vector<GeomPair> SelfPairs(const mjModel* m, const Joints& joints,
     }
   }
 
-  PluginFreeModel plugin_free(m);
-  mjModel copy = plugin_free.Copy(m);
-  copy.opt.enableflags &= ~mjENBL_SLEEP;
-  const DataPtr d(mj_makeData(&copy));
+  GeomScratch scratch;
+  scratch.Follow(m, d);
   const double range = clearance / kShareOfMedian;
   std::vector<std::array<double, kSampledPoses>> distances(pairs.size());
-  std::mt19937 random;  // NOLINT(cert-msc32-c,cert-msc51-cpp): every mjData needs the same poses.
+  PoseSampler sampler(m, coupling);
   for (int sample = 0; sample < kSampledPoses; ++sample) {
-    SetRandomPose(&copy, joints, random, d.get());
+    coupling.SetPositions(sampler.Anywhere(), scratch.data()->qpos);
+    mj_kinematics(scratch.model(), scratch.data());
     for (std::size_t i = 0; i < pairs.size(); ++i) {
-      const std::optional<Witness> witness = FindWitness(&copy, d.get(), pairs[i], range);
+      const std::optional<Witness> witness =
+          FindWitness(scratch.model(), scratch.data(), pairs[i], range);
       distances[i][sample] = witness ? witness->distance : range;
     }
   }

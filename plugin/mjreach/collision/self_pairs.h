@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/coupling.h"
 #include "mjreach/collision/geom_pair.h"
 
 namespace mjreach {
@@ -15,7 +15,7 @@ namespace mjreach {
 /// Links that are close by construction cannot keep the whole clearance. So a pair's margin is at
 /// most half of its median distance over the joints' ranges, and a pair that mostly overlaps is
 /// left out. The result depends on the model alone.
-std::vector<GeomPair> SelfPairs(const mjModel* m, const Joints& joints,
+std::vector<GeomPair> SelfPairs(const mjModel* m, const mjData* d, const Coupling& coupling,
                                 const std::vector<int>& geoms, double clearance);
 
 }  // namespace mjreach

@@ -16,9 +16,8 @@ double Coasted(double time) { return -kCoastTime * std::expm1(-time / kCoastTime
 }  // namespace
 
 void TreeObstacles::Capture(const mjModel* m, const mjData* d) {
-  model_ = plugin_free_.Copy(m);
-  if (!data_) {
-    data_.reset(mj_makeData(&model_));
+  scratch_.Follow(m, d);
+  if (velocities_.empty()) {
     link_geoms_.reserve(obstacles_.max_geoms());
     velocities_.resize(m->ngeom);
     start_distances_.reserve(obstacles_.max_pairs());
@@ -27,7 +26,7 @@ void TreeObstacles::Capture(const mjModel* m, const mjData* d) {
   for (const int geom : obstacles_.geoms()) {
     const Pose pose = ReadPose(d->geom_xpos, d->geom_xquat, geom);
     const int link = LinkOfGeom(geom);
-    SetGeomPose(data_.get(), geom, tree_.InLink(-1, pose));
+    SetGeomPose(scratch_.data(), geom, tree_.InLink(-1, pose));
     velocities_[geom] = obstacles_.Twist(m, d, geom, pose.position).head<3>() * (link < 0 ? 1 : 0);
     if (link >= 0) link_geoms_.push_back({geom, link, tree_.InLink(link, pose)});
   }
@@ -46,7 +45,7 @@ std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinemat
       link = link_geom.link;
       frame = ToPose(kinematics.frame(link).rotation, kinematics.frame(link).position);
     }
-    SetGeomPose(data_.get(), link_geom.geom, frame * link_geom.in_link);
+    SetGeomPose(scratch_.data(), link_geom.geom, frame * link_geom.in_link);
   }
   return Search(time);
 }
@@ -57,9 +56,9 @@ double TreeObstacles::Approach(const Witness& witness, double time) const {
 
 std::span<const Witness> TreeObstacles::Search(double time) {
   const double coasted = Coasted(time);
-  return search_.Find(&model_, data_.get(), obstacles_.pairs(), [&](const GeomPair& pair) {
-    return coasted * velocities_[pair.other].norm();
-  });
+  return search_.Find(
+      scratch_.model(), scratch_.data(), obstacles_.pairs(),
+      [&](const GeomPair& pair) { return coasted * velocities_[pair.other].norm(); });
 }
 
 }  // namespace mjreach

@@ -15,8 +15,8 @@ namespace mjreach {
 /// carry stay where they were at the capture.
 class TreeObstacles {
  public:
-  TreeObstacles(const mjModel* m, const Tree& tree, const Obstacles& obstacles)
-      : tree_(tree), obstacles_(obstacles), plugin_free_(m) {}
+  TreeObstacles(const Tree& tree, const Obstacles& obstacles)
+      : tree_(tree), obstacles_(obstacles) {}
 
   /// The obstacles must be up to date.
   void Capture(const mjModel* m, const mjData* d);
@@ -36,7 +36,7 @@ class TreeObstacles {
 
   /// The link that carries a geom, or -1.
   [[nodiscard]] int LinkOfGeom(int geom) const {
-    return tree_.LinkOf(&model_, obstacles_.BodyOf(&model_, geom));
+    return tree_.LinkOf(scratch_.model(), obstacles_.BodyOf(scratch_.model(), geom));
   }
 
  private:
@@ -49,9 +49,7 @@ class TreeObstacles {
 
   const Tree& tree_;
   const Obstacles& obstacles_;
-  PluginFreeModel plugin_free_;
-  mjModel model_{};
-  DataPtr data_;
+  GeomScratch scratch_;
   WitnessSearch search_;
   std::vector<LinkGeom> link_geoms_;
   std::vector<Vector3> velocities_;  // For each geom that no link carries.

@@ -4,15 +4,21 @@
 
 #include <string>
 
-#include "mjreach/arm/joints.h"
+#include <vector>
+#include "mjreach/arm/coupling.h"
 #include "mjreach/config/config.h"
 
 namespace mjreach {
 
-/// The joints of the instance's actuators. Fails unless each is a hinge or slide of its own.
-Joints FindDrivenJoints(const Config& config);
+/// How the instance's actuators move the joints. Fails, and names the actuator, if one cannot be
+/// driven.
+Coupling FindDrivenJoints(const Config& config);
 
-/// A warning that names the other actuators that drive these joints; empty if there are none.
-std::string DescribeCompetingActuators(const Config& config, const Joints& joints);
+/// Throws an Error that starts with `prefix` if the coupling has a fault or too many joints.
+void CheckCoupling(const mjModel* m, const Coupling& coupling, const std::string& prefix);
+
+/// Warnings about what the instance does not model: other actuators that drive its joints, and
+/// settings of its own actuators.
+std::vector<std::string> ActuatorWarnings(const Config& config, const Coupling& coupling);
 
 }  // namespace mjreach

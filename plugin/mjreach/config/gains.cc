@@ -48,28 +48,35 @@ void ReadSpeedLimits(const Config& config, double reach, OscGains& gains) {
 }
 
 // `unit` multiplies one number that is given for all joints, and `fallback`.
-LimitSettings ReadLimits(const Config& config, const Joints& joints, double rate,
+LimitSettings ReadLimits(const Config& config, const Coupling& coupling, double rate,
                          const JointVector& unit, double fallback) {
   const std::vector<double> speeds = config.Numbers(
-      "maxjointspeed", static_cast<int>(joints.size()), "actuator", {1e-6, 1e6, "rad/s"});
+      "maxjointspeed", static_cast<int>(coupling.motors().size()), "actuator", kSpeedRange);
   // Limits act at twice the law's own rate, so that they leave its ordinary moves alone.
   LimitSettings limits{std::min(2 * rate, FastestRate(config.model()->opt.timestep)),
                        (speeds.empty() ? fallback : speeds[0]) * unit};
   if (SplitList(config.Text("maxjointspeed")).size() <= 1) return limits;
-  for (Eigen::Index j = 0; j < unit.size(); ++j) limits.max_speed[j] = speeds[joints[j].slot];
+  limits.max_speed.setConstant(kInfinity);
+  for (const Motor& motor : coupling.motors()) {
+    double& speed = limits.max_speed[motor.coordinate];
+    speed = std::min(speed, speeds[motor.slot] / (motor.joint < 0 ? 1 : std::abs(motor.ratio)));
+  }
   return limits;
 }
 
 }  // namespace
 
-JointGains ReadJointGains(const Config& config, const Joints& joints) {
-  const int n = static_cast<int>(joints.size());
+double DefaultJointSpeed(double timestep) { return kJointSpeedPerRate * DefaultRate(timestep); }
+
+JointGains ReadJointGains(const Config& config, const Coupling& coupling) {
+  const int n = coupling.size();
+  const auto count = static_cast<int>(coupling.motors().size());
   const double rate = DefaultRate(config.model()->opt.timestep);
-  const std::vector<double> kp = config.Numbers("kp", n, "actuator", kGainRange);
-  const std::vector<double> ratio = config.Numbers("dampratio", n, "actuator", kDampratioRange);
+  const std::vector<double> kp = config.Numbers("kp", count, "actuator", kGainRange);
+  const std::vector<double> ratio = config.Numbers("dampratio", count, "actuator", kDampratioRange);
   JointGains gains{JointVector(n), JointVector(n)};
   for (int j = 0; j < n; ++j) {
-    const int slot = joints[j].slot;
+    const int slot = coupling.motors()[j].slot;
     const double dampratio = ratio.empty() ? 1 : ratio[slot];
     gains.kp[j] = kp.empty() ? rate * rate : kp[slot];
     gains.kv[j] = 2 * dampratio * std::sqrt(gains.kp[j]);
@@ -78,15 +85,16 @@ JointGains ReadJointGains(const Config& config, const Joints& joints) {
   return gains;
 }
 
-LimitSettings ReadJointLimits(const Config& config, const Joints& joints, const JointGains& gains) {
+LimitSettings ReadJointLimits(const Config& config, const Coupling& coupling,
+                              const JointGains& gains) {
   const double rate =
       std::max(DefaultRate(config.model()->opt.timestep), std::sqrt(gains.kp.maxCoeff()));
-  return ReadLimits(config, joints, rate, JointVector::Ones(std::ssize(joints)), kInfinity);
+  return ReadLimits(config, coupling, rate, JointVector::Ones(coupling.size()), kInfinity);
 }
 
-LimitSettings ReadOscLimits(const Config& config, const Joints& joints, const OscGains& gains,
+LimitSettings ReadOscLimits(const Config& config, const Coupling& coupling, const OscGains& gains,
                             const ArmScale& scale) {
-  return ReadLimits(config, joints, gains.rate, scale.travel, kJointSpeedPerRate * gains.rate);
+  return ReadLimits(config, coupling, gains.rate, scale.travel, kJointSpeedPerRate * gains.rate);
 }
 
 std::optional<Eigen::Vector2d> ReadMaxForce(const Config& config) {

@@ -2,7 +2,7 @@
 /// The gains and the limits of the feedback laws.
 #pragma once
 
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/coupling.h"
 #include "mjreach/config/config.h"
 #include "mjreach/control/joint_pd.h"
 #include "mjreach/control/limits.h"
@@ -10,13 +10,20 @@
 
 namespace mjreach {
 
+/// What `maxjointspeed` may be.
+inline constexpr Range kSpeedRange{1e-6, 1e6, "rad/s"};
+
+/// OSC's default `maxjointspeed` for a hinge at its default gain, rad/s.
+double DefaultJointSpeed(double timestep);
+
 /// Both fail the load if a gain is unstable at the model's time step.
-JointGains ReadJointGains(const Config& config, const Joints& joints);
+JointGains ReadJointGains(const Config& config, const Coupling& coupling);
 OscGains ReadOscGains(const Config& config, const Vector6& axes, double reach);
 
 /// The key `maxjointspeed`, and the rate of the limits that suits the gains.
-LimitSettings ReadJointLimits(const Config& config, const Joints& joints, const JointGains& gains);
-LimitSettings ReadOscLimits(const Config& config, const Joints& joints, const OscGains& gains,
+LimitSettings ReadJointLimits(const Config& config, const Coupling& coupling,
+                              const JointGains& gains);
+LimitSettings ReadOscLimits(const Config& config, const Coupling& coupling, const OscGains& gains,
                             const ArmScale& scale);
 
 /// The key `maxforce`, in N and N·m.

@@ -21,7 +21,7 @@ constexpr double kDefaultStep = 0.02;
 constexpr double kMaxPlanBytes = 1 << 30;
 constexpr double kNumbersPerStep = 20;
 
-enum class DerivativesKey { kAuto, kAnalytic, kFiniteDifferences };
+using DerivativesKey = DynamicsSettings::Choice;
 
 DerivativesKey ReadDerivatives(const Config& config) {
   return static_cast<DerivativesKey>(config.Choice("derivatives", {"auto", "analytic", "fd"}));
@@ -74,8 +74,7 @@ MpcSettings ReadMpcSettings(const Config& config, int dofs, double engine_step) 
   planner.steps = ReadSteps(config, planner.timestep, dofs);
   planner.weights = ReadWeights(config);
   planner.dynamics.threads = config.Count("threads", 1, {1, kMaxThreads});
-  planner.dynamics.finite_differences =
-      ReadDerivatives(config) == DerivativesKey::kFiniteDifferences;
+  planner.dynamics.choice = ReadDerivatives(config);
   settings.reach_mode = config.Choice("mode", {"mpc", "reach"}) == 1;
   settings.iterations = config.Count("iterations", 1, {1, kMaxIterations});
 

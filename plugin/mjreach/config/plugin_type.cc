@@ -40,7 +40,8 @@ constexpr std::array kIlqrKeys{"site",
                                "w_obstacles",
                                "avoid_self",
                                "maxforce",
-                               "ki"};
+                               "ki",
+                               "maxjointspeed"};
 
 constexpr std::array kTypes{PluginType{Law::kJoint, "mjreach.joint", kJointKeys},
                             PluginType{Law::kOsc, "mjreach.osc", kOscKeys},

@@ -95,9 +95,10 @@ std::optional<std::vector<double>> ParseNumbers(std::string_view text, bool may_
   return numbers;
 }
 
-std::string FormatNumber(double value) {
+std::string FormatNumber(double value, int digits) {
   std::array<char, 32> buffer{};
-  char* end = std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::general, 6).ptr;
+  char* end =
+      std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::general, digits).ptr;
   return {buffer.data(), end};
 }
 
@@ -112,6 +113,11 @@ std::string Quote(std::string_view text) {
 std::string NameOf(const mjModel* m, mjtObj type, int id) {
   const char* name = mj_id2name(m, type, id);
   return name != nullptr && *name != '\0' ? name : "#" + std::to_string(id);
+}
+
+std::string ActuatedName(const mjModel* m, int actuator) {
+  const mjtObj type = m->actuator_trntype[actuator] == mjTRN_TENDON ? mjOBJ_TENDON : mjOBJ_JOINT;
+  return NameOf(m, type, m->actuator_trnid[std::ptrdiff_t{2} * actuator]);
 }
 
 std::vector<std::string> NamesOf(const mjModel* m, mjtObj type) {

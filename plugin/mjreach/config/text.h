@@ -24,14 +24,17 @@ std::vector<std::string> SplitList(std::string_view text);
 /// and so no list. Commas that are mixed with other separators, as in `0,5 0,5`, always do.
 std::optional<std::vector<double>> ParseNumbers(std::string_view text, bool may_be_scalar);
 
-/// A number for a message: six digits, and a decimal point in any locale.
-std::string FormatNumber(double value);
+/// A number for a message: with a decimal point in any locale.
+std::string FormatNumber(double value, int digits = 6);
 
 /// The text in quotes, cut short if it is long.
 std::string Quote(std::string_view text);
 
 /// An object's name, or its number if it has none.
 std::string NameOf(const mjModel* m, mjtObj type, int id);
+
+/// The name of the joint or the tendon that an actuator acts on.
+std::string ActuatedName(const mjModel* m, int actuator);
 
 /// The names of all named objects of one type.
 std::vector<std::string> NamesOf(const mjModel* m, mjtObj type);

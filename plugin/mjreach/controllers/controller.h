@@ -36,6 +36,9 @@ class Controller {
   /// The status as of the last Compute(). Requires cycle().HasBegun().
   virtual Status ReadStatus(const mjModel* m, mjData* d) = 0;
 
+  /// Sets a status's errors from `d`, which only needs its position stage.
+  virtual void ReadErrors(const mjModel* m, const mjData* d, Status& status) const = 0;
+
   /// Adds the overlays.
   virtual void Draw(const mjModel* m, const mjData* d, mjvScene* scene) = 0;
 

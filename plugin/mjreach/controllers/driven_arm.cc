@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mjreach/arm/motors.h"
 #include "mjreach/config/driven_joints.h"
 #include "mjreach/math/second_order.h"
 #include "mjreach/math/solve.h"
@@ -48,18 +49,18 @@ ArmSize MaxArmSize(const Config& config) {
   const mjModel* m = config.model();
   const auto actuators =
       std::count(m->actuator_plugin, m->actuator_plugin + m->nactuator, config.instance());
-  return {std::clamp(static_cast<int>(actuators), 1, kMaxJoints), MaxCoupledDofs(m)};
+  return {std::clamp(static_cast<int>(actuators), 1, kMaxJoints), MaxUndrivenDofs(m)};
 }
 
 DrivenArm::DrivenArm(const Config& config)
-    : joints_(FindDrivenJoints(config)),
-      dofs_(Dofs(joints_)),
-      dynamics_(config.model(), joints_),
-      disturbance_bound_(JointVector::Zero(std::ssize(joints_))),
-      memory_({static_cast<int>(joints_.size()), static_cast<int>(coupled().size())}) {}
+    : coupling_(FindDrivenJoints(config)),
+      dynamics_(config.model(), coupling_),
+      undriven_motion_(config.model(), coupling_, undriven()),
+      disturbance_bound_(JointVector::Zero(size())),
+      memory_({size(), static_cast<int>(undriven().size())}) {}
 
 double DrivenArm::Mass(const mjModel* m) const {
-  return m->body_subtreemass[m->dof_bodyid[joints_[0].dof]];
+  return m->body_subtreemass[m->dof_bodyid[coupling_.Lead(0).dof]];
 }
 
 void DrivenArm::SetUpObserver(const mjModel* m, const ArmScale& scale, double rate) {
@@ -70,11 +71,11 @@ void DrivenArm::SetUpObserver(const mjModel* m, const ArmScale& scale, double ra
 
 const ArmState& DrivenArm::Read(const mjModel* m, const mjData* d, const Stage& stage) {
   dynamics_.Read(m, d, step_.state);
+  undriven_motion_.Read(m, d, dynamics_, stage.first, step_.state);
   if (stage.first) {
     step_.start_velocity = step_.state.v;
-    step_.coupled_start_velocity = Velocities(coupled(), d);
     step_.prediction.observer_gain = 0;
-    step_.switched_off = CountSwitchedOff(m, joints_);
+    step_.switched_off = CountSwitchedOff(m, coupling_);
     step_.non_finite = false;
   }
   return step_.state;
@@ -90,7 +91,7 @@ Command DrivenArm::InverseDynamics(const mjModel* m, const mjData* d, Limits& li
   bool saturated = false;
   WithSize(size, [&](auto n) {
     Sized(bias, n) = Sized(arm.bias, n) - Sized(memory_.observer.estimate(), n);
-    dynamics_.AddCoupling(d, memory_.coupled_acceleration, bias);
+    dynamics_.AddUndrivenTorque(d, memory_.undriven_acceleration, bias);
     Sized(command.acceleration, n) = Sized(desired.acceleration, n);
     auto torque = Sized(command.torque, n);
     torque += Sized(bias, n);
@@ -143,6 +144,12 @@ Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, Limits& limits
   return command;
 }
 
+JointVector DrivenArm::Acceleration(const mjData* d, const JointVector& torque) const {
+  JointVector bias = step_.state.bias;
+  dynamics_.AddUndrivenTorque(d, memory_.undriven_acceleration, bias);
+  return SolveSymmetric(step_.state.inertia, torque - bias);
+}
+
 Command DrivenArm::GravityCompensation(const mjModel* m, const mjData* d) const {
   const JointVector torque = dynamics_.GravityTorque(m, d);
   const bool saturated = (torque.array() < step_.state.lower_torque.array()).any() ||
@@ -170,10 +177,11 @@ DrivenArm::Saturated DrivenArm::Saturate(const mjModel* m, const JointVector& to
 }
 
 // Joint damping on top of the bias torque, or no torque where even that is not finite.
-JointVector DrivenArm::BrakingTorque() const {
+void DrivenArm::Brake(const mjModel* m, mjData* d) const {
   const ArmState& arm = step_.state;
   const JointVector torque = arm.bias - 2 * DefaultRate(arm.timestep) * Times(arm.inertia, arm.v);
-  return torque.unaryExpr([](double value) { return std::isfinite(value) ? value : 0; });
+  WriteTorques(m, d, coupling_, arm,
+               torque.unaryExpr([](double value) { return std::isfinite(value) ? value : 0; }));
 }
 
 void DrivenArm::ExpectTorque(const JointVector& torque) {
@@ -184,14 +192,14 @@ void DrivenArm::ExpectTorque(const JointVector& torque) {
 void DrivenArm::Write(const mjModel* m, mjData* d, const Command& command, bool add_ctrl) {
   Command& kept = step_.command;
   kept = command;
-  if (add_ctrl) AddCtrl(m, d, joints_, kept.torque);
+  if (add_ctrl) AddCtrl(m, d, coupling_, kept.torque);
   // A sum is finite only if all of its terms are.
   const bool finite = std::isfinite(kept.torque.sum());
   step_.non_finite = step_.non_finite || !finite;
   if (finite) {
-    WriteTorques(m, d, joints_, step_.state, kept.torque);
+    WriteTorques(m, d, coupling_, step_.state, kept.torque);
   } else {
-    WriteTorques(m, d, joints_, step_.state, BrakingTorque());
+    Brake(m, d);
   }
 }
 
@@ -206,8 +214,8 @@ Status DrivenArm::ReadStatus() const {
   return status;
 }
 
-JointVector DrivenArm::CoupledAcceleration(const mjModel* m, const mjData* d) const {
-  return (Velocities(coupled(), d) - step_.coupled_start_velocity) * (1 / m->opt.timestep);
+JointVector DrivenArm::MeasuredAcceleration(const mjData* d) const {
+  return (coupling_.Rates(d->qvel) - step_.start_velocity) / step_.state.timestep;
 }
 
 void DrivenArm::Observe(const mjModel* m, const mjData* d, const Interaction& interaction) {
@@ -216,25 +224,29 @@ void DrivenArm::Observe(const mjModel* m, const mjData* d, const Interaction& in
   // While other actuators have the arm, no law predicts it. Its load is then read directly, so that
   // it does not sag when it is handed back.
   if (step_.switched_off > 0) {
-    const JointVector load = interaction.load + CartesianAppliedTorque(joints_, d);
+    JointVector load = CartesianAppliedTorque(coupling_.joints(), d);
+    coupling_.map().Project(load);
+    load += interaction.load;
     memory_.observer.Update(arm, load - memory_.observer.estimate(), interaction.load,
                             observer_rate_ * arm.timestep, disturbance_bound_);
     return;
   }
   const Prediction& predicted = step_.prediction;
-  if (predicted.observer_gain == 0 || (predicted.models_contact && interaction.is_blocked)) return;
-  const JointVector acceleration = (Velocities(dofs_, d) - step_.start_velocity) / arm.timestep;
+  if (predicted.observer_gain == 0 || (predicted.models_contact && interaction.IsBlocked())) return;
+  const JointVector acceleration = MeasuredAcceleration(d);
   JointVector residual =
       Times(arm.inertia, acceleration - predicted.acceleration) - interaction.blocking;
-  dynamics_.AddCoupling(d, CoupledAcceleration(m, d) - predicted.coupled_acceleration, residual);
+  dynamics_.AddUndrivenTorque(
+      d, undriven_motion_.Measure(m, d, acceleration) - predicted.undriven_acceleration, residual);
   memory_.observer.Update(arm, residual, interaction.load, predicted.observer_gain,
                           disturbance_bound_);
 }
 
-void DrivenArm::Advance(const mjModel* m, const mjData* d) {
-  if (coupled().empty()) return;
-  memory_.coupled_acceleration += dynamics_.filter_gains().cwiseProduct(
-      CoupledAcceleration(m, d) - memory_.coupled_acceleration);
+void DrivenArm::Advance(const mjModel* m, mjData* d) {
+  KeepAwake(m, d, coupling_.joints());
+  if (undriven().empty()) return;
+  undriven_motion_.Filter(undriven_motion_.Measure(m, d, MeasuredAcceleration(d)),
+                          memory_.undriven_acceleration);
 }
 
 }  // namespace mjreach

@@ -6,6 +6,7 @@
 
 #include "mjreach/arm/dynamics.h"
 #include "mjreach/arm/interaction.h"
+#include "mjreach/arm/undriven_motion.h"
 #include "mjreach/config/config.h"
 #include "mjreach/control/disturbance_observer.h"
 #include "mjreach/control/limits.h"
@@ -19,7 +20,7 @@ using Status = std::array<double, kStatusSize>;
 /// The sizes that an arm's memory depends on.
 struct ArmSize {
   int joints;
-  int coupled;  ///< See ArmDynamics::coupled().
+  int undriven;  ///< See ArmDynamics::undriven().
 };
 
 /// Upper bounds for an instance, from a model whose actuators are not yet connected to joints.
@@ -31,17 +32,17 @@ class DrivenArm {
  public:
   struct Memory {
     explicit Memory(ArmSize size)
-        : observer(size.joints), coupled_acceleration(JointVector::Zero(size.coupled)) {}
+        : observer(size.joints), undriven_acceleration(JointVector::Zero(size.undriven)) {}
 
-    void VisitState(auto& visit) { visit(observer, coupled_acceleration); }
+    void VisitState(auto& visit) { visit(observer, undriven_acceleration); }
 
     DisturbanceObserver observer;
-    JointVector coupled_acceleration;  ///< Measured over the last steps, and filtered.
+    JointVector undriven_acceleration;  ///< The unexplained part: see UndrivenMotion.
   };
 
   /// What a law's model expects of a step. The observer compares it with what happens.
   struct Prediction {
-    JointVector acceleration, coupled_acceleration;
+    JointVector acceleration, undriven_acceleration;
     double observer_gain = 0;     ///< 0 leaves the disturbance estimate as it is.
     bool models_contact = false;  ///< If so, nothing is learnt from a step that is blocked.
   };
@@ -54,9 +55,10 @@ class DrivenArm {
 
   explicit DrivenArm(const Config& config);
 
-  [[nodiscard]] const Joints& joints() const { return joints_; }
-  [[nodiscard]] const std::vector<int>& dofs() const { return dofs_; }
-  [[nodiscard]] const std::vector<int>& coupled() const { return dynamics_.coupled(); }
+  [[nodiscard]] const Coupling& coupling() const { return coupling_; }
+  [[nodiscard]] int size() const { return coupling_.size(); }
+  [[nodiscard]] const UndrivenMotion& undriven_motion() const { return undriven_motion_; }
+  [[nodiscard]] const std::vector<int>& undriven() const { return dynamics_.undriven(); }
   [[nodiscard]] const Memory& memory() const { return memory_; }
 
   /// The mass that the first joint carries, kg.
@@ -71,7 +73,9 @@ class DrivenArm {
   [[nodiscard]] const ArmState& state() const { return step_.state; }
 
   /// Whether all of its actuators are switched off, so that something else has the arm.
-  [[nodiscard]] bool IsHandedOver() const { return step_.switched_off == std::ssize(joints_); }
+  [[nodiscard]] bool IsHandedOver() const {
+    return step_.switched_off == std::ssize(coupling_.motors());
+  }
 
   /// Adds a known load to the bias torque, until the next Read().
   void AddLoad(const JointVector& torque) { step_.state.bias += torque; }
@@ -81,9 +85,12 @@ class DrivenArm {
   Command InverseDynamics(const mjModel* m, const mjData* d, Limits& limits,
                           const DesiredMotion& desired);
 
+  /// The acceleration that a torque gives, once friction and the disturbance are cancelled.
+  [[nodiscard]] JointVector Acceleration(const mjData* d, const JointVector& torque) const;
+
   /// No torque, for an arm that has been handed over.
   [[nodiscard]] Command Idle() const {
-    return {JointVector::Zero(std::ssize(joints_)), JointVector::Zero(std::ssize(joints_))};
+    return {JointVector::Zero(size()), JointVector::Zero(size())};
   }
 
   /// The torque that supports the arm's weight, and does nothing else.
@@ -98,7 +105,7 @@ class DrivenArm {
   /// The same for a law that uses the arm's own model, and predicts every step.
   void Predict(const JointVector& acceleration, bool models_contact) {
     if (observer_rate_ == 0) return;
-    Predict({acceleration, memory_.coupled_acceleration, observer_rate_ * step_.state.timestep,
+    Predict({acceleration, memory_.undriven_acceleration, observer_rate_ * step_.state.timestep,
              models_contact});
   }
 
@@ -109,6 +116,9 @@ class DrivenArm {
   /// step's condition becomes Condition::kNonFiniteTorque.
   /// If `add_ctrl`, it first adds what the actuators' `ctrl` would exert if they were motors.
   void Write(const mjModel* m, mjData* d, const Command& command, bool add_ctrl);
+
+  /// Sets the actuators' forces so that they brake the arm as it was last read.
+  void Brake(const mjModel* m, mjData* d) const;
 
   /// The torque that it wrote, if that was finite. It is within the limits.
   [[nodiscard]] JointVector WrittenTorque() const;
@@ -133,11 +143,12 @@ class DrivenArm {
   void Observe(const mjModel* m, const mjData* d, const Interaction& interaction);
 
   /// Ends that step.
-  void Advance(const mjModel* m, const mjData* d);
+  void Advance(const mjModel* m, mjData* d);
 
   void CopyStep(const DrivenArm& other) {
     memory_ = other.memory_;
     step_ = other.step_;
+    undriven_motion_.step = other.undriven_motion_.step;
   }
 
   void VisitState(auto& visit) { visit(memory_); }
@@ -145,7 +156,7 @@ class DrivenArm {
  private:
   struct Step {
     ArmState state;
-    JointVector start_velocity, coupled_start_velocity;
+    JointVector start_velocity;
     Prediction prediction;
     Command command;
     int switched_off = 0;
@@ -158,12 +169,11 @@ class DrivenArm {
   }
   [[gnu::noinline]] Command SolveLimits(const mjModel* m, const mjData* d, Limits& limits,
                                         const DesiredMotion& desired, JointVector base);
-  [[nodiscard]] JointVector CoupledAcceleration(const mjModel* m, const mjData* d) const;
-  [[nodiscard]] JointVector BrakingTorque() const;
+  [[nodiscard]] JointVector MeasuredAcceleration(const mjData* d) const;
 
-  Joints joints_;
-  std::vector<int> dofs_;
+  Coupling coupling_;
   ArmDynamics dynamics_;
+  UndrivenMotion undriven_motion_;
   double observer_rate_ = 0;
   JointVector disturbance_bound_;
   Memory memory_;

@@ -33,6 +33,12 @@ Vector3 CommandedForce(const ArmState& arm, TaskState task, const JointVector& a
                         Times(task.jacobian, acceleration).cwiseProduct(task.axes).head<3>());
 }
 
+void SetErrors(const Vector6& error, Status& status) {
+  status[kPositionError] = error.head<3>().norm();
+  status[kOrientationError] = error.tail<3>().norm();
+  std::copy_n(error.data(), 6, &status[kPoseError]);
+}
+
 }  // namespace
 
 HandTask::Memory::Memory(const Config& config, int joints)
@@ -47,43 +53,45 @@ int HandTask::MaxStateSize(const Config& config, int joints) {
 }
 
 HandTask::HandTask(const Config& config, DrivenArm& arm, double default_ki)
-    : HandTask(config, arm, default_ki, NameResolver(config, arm.joints())) {}
+    : HandTask(config, arm, default_ki, NameResolver(config, arm.coupling().joints())) {}
 
 HandTask::HandTask(const Config& config, DrivenArm& arm, double default_ki,
                    const NameResolver& names)
     : arm_(arm),
-      hand_(config.model(), arm.joints(), arm.coupled(), names.site(), names.Target()),
-      obstacles_(config.model(), arm.joints(), hand_.site().Body(config.model()),
+      hand_(config.model(), arm.coupling(), arm.undriven(), names.site(), names.Target()),
+      obstacles_(config.model(), arm.coupling(), hand_.site().Body(config.model()),
                  {names.ObstacleGeoms(),
                   config.Number("clearance", {1e-6, 1e3, "m"})
                       .value_or(kDefaultClearance * hand_.scale().reach),
                   config.Flag("avoid_self")}),
-      interaction_(config.model(), arm.joints(), names.site()),
-      axes_(config.Axes("axes",
-                        arm.joints().size() >= 6 ? Vector6::Ones() : Vector6(1, 1, 1, 0, 0, 0))),
+      interaction_(config.model(), arm.coupling(), names.site()),
+      axes_(config.Axes("axes", arm.size() >= 6 ? Vector6::Ones() : Vector6(1, 1, 1, 0, 0, 0))),
       in_target_frame_(config.Choice("frame", {"world", "target"}) == 1),
       posture_key_(names.PostureKey()),
-      memory_(config, static_cast<int>(arm.joints().size())) {
+      memory_(config, arm.size()) {
   if (!hand_.IsDriven()) {
     config.Reject("target",
                   "moves with the hand, so the arm cannot approach it. Name a mocap body.");
   }
+  state_.axes = axes_;
   arm.SetUpObserver(config.model(), hand_.scale(), ReadObserverRate(config, default_ki));
 }
 
 TaskState& HandTask::Read(const mjModel* m, const mjData* d, const Stage& stage) {
   if (posture_key_ >= 0) {
-    memory_.posture = Positions(arm_.joints(), Row(m->key_qpos, posture_key_, m->nq));
+    memory_.posture = arm_.coupling().Positions(Row(m->key_qpos, posture_key_, m->nq));
   } else if (stage.first && (stage.fresh || arm_.IsHandedOver())) {
     memory_.posture = arm_.state().q;
   }
   if (!obstacles_.empty()) {
-    obstacles_.Update(m, memory_.carried.value_or(0) - 1);
+    obstacles_.Update(m, d, memory_.carried.value_or(0) - 1);
     if (stage.first)
       obstacles_.mocap_velocities.Observe(d, m->opt.timestep, hand_.scale().reach, stage.fresh);
   }
-  hand_.Read(m, d, arm_.state(), memory_.last_acceleration, arm_.memory().coupled_acceleration,
+  hand_.Read(m, d, arm_.state(), memory_.last_acceleration, arm_.memory().undriven_acceleration,
              state_);
+  if (const Recoil* recoil = arm_.undriven_motion().recoil())
+    hand_.AddRecoil(m, d, *recoil, state_);
   state_.axes = axes_;
   error_.setZero();
   state_.world_from_task.setIdentity();
@@ -129,7 +137,7 @@ void HandTask::Write(const mjModel* m, mjData* d, const Command& command) {
   arm_.SetStalled(memory_.stall.IsStalled());
 }
 
-bool HandTask::Advance(const mjModel* m, const mjData* d, bool sense_contact) {
+bool HandTask::Advance(const mjModel* m, mjData* d, bool sense_contact) {
   const Command& command = arm_.command();
   memory_.last_acceleration = command.acceleration;
   memory_.following = !arm_.IsHandedOver() && command.IsFollowing();
@@ -150,9 +158,7 @@ bool HandTask::Advance(const mjModel* m, const mjData* d, bool sense_contact) {
 
 Status HandTask::ReadStatus(const mjModel* m, mjData* d) {
   Status status = arm_.ReadStatus();
-  status[kPositionError] = error_.head<3>().norm();
-  status[kOrientationError] = error_.tail<3>().norm();
-  std::copy_n(error_.data(), 6, &status[kPoseError]);
+  SetErrors(error_, status);
   TaskPriorityDls dls;
   dls.Factor(hand_.scale().Unitless(state_.jacobian, state_.axes), state_.axes);
   status[kSingularValue] = dls.SmallestSingularValue();
@@ -160,6 +166,15 @@ Status HandTask::ReadStatus(const mjModel* m, mjData* d) {
     status[kObstacleDistance] = obstacles_.Nearest(m, d, kSensingDistance * hand_.scale().reach);
   }
   return status;
+}
+
+void HandTask::ReadErrors(const mjModel* m, const mjData* d, Status& status) const {
+  if (!hand_.TargetIsValid(m, d)) return SetErrors(Vector6::Zero(), status);
+  const Pose hand = hand_.site().InWorld(d);
+  const Pose target = hand_.target().InWorld(d);
+  SetErrors(in_target_frame_ ? PoseError({}, Inverse(target) * hand, state_.axes)
+                             : PoseError(target, hand, state_.axes),
+            status);
 }
 
 void HandTask::DrawError(const mjModel* m, const mjData* d, mjvScene* scene) const {
@@ -170,7 +185,6 @@ void HandTask::DrawError(const mjModel* m, const mjData* d, mjvScene* scene) con
 
 void HandTask::DrawForce(const mjModel* m, const mjData* d, const Vector3& pressing,
                          mjvScene* scene) const {
-  constexpr double kEarthGravity = 9.81;  // m/s². The model's own may be zero.
   const Vector3 force =
       state_.world_from_task *
       (CommandedForce(arm_.state(), state_, arm_.command().acceleration) + pressing);

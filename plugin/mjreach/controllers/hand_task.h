@@ -48,10 +48,13 @@ class HandTask {
 
   /// Ends the step for the arm too. Returns whether a contact or a weld blocked it. That is only
   /// found out if some key needs it, or if `sense_contact`.
-  bool Advance(const mjModel* m, const mjData* d, bool sense_contact);
+  bool Advance(const mjModel* m, mjData* d, bool sense_contact);
 
   /// The arm's status, with the hand's entries added.
   Status ReadStatus(const mjModel* m, mjData* d);
+
+  /// Sets a status's errors from the poses in `d`, which only needs its position stage.
+  void ReadErrors(const mjModel* m, const mjData* d, Status& status) const;
 
   /// Draws the way to the target.
   void DrawError(const mjModel* m, const mjData* d, mjvScene* scene) const;

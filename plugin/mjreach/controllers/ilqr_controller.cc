@@ -6,6 +6,7 @@
 
 #include "mjreach/config/ilqr_settings.h"
 #include "mjreach/controllers/overlay.h"
+#include "mjreach/arm/planned_dofs.h"
 
 namespace mjreach {
 namespace {
@@ -47,21 +48,23 @@ PlanSize MaxPlanSize(const Config& config, int joints) {
   return size;
 }
 
-MpcSettings ReadSettings(const Config& config, const Joints& joints, const Hand& hand) {
+MpcSettings ReadSettings(const Config& config, const Coupling& coupling, const Hand& hand, const LocalLaw& law) {
   const mjModel* m = config.model();
-  const auto dofs = static_cast<int>(PlannedDofs(m, joints, hand.site().Body(m)).size());
-  return ReadMpcSettings(config, dofs, m->opt.timestep);
+  const auto dofs = static_cast<int>(PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m)).size());
+  MpcSettings settings = ReadMpcSettings(config, dofs, m->opt.timestep);
+ settings.planner.weights.max_speed = law.MaxSpeeds();
+ return settings;
 }
 
 }  // namespace
 
 IlqrController::IlqrController(const Config& config)
     : arm_(config),
-      cycle_(config, arm_.joints()),
+      cycle_(config, arm_.coupling()),
       task_(config, arm_, kObserverRate),
       law_(config, arm_, task_),
-      mpc_(config.model(), arm_.joints(), task_.hand(), task_.obstacles(),
-           ReadSettings(config, arm_.joints(), task_.hand())) {
+      mpc_(config.model(), arm_.coupling(), task_.hand(), task_.obstacles(),
+           ReadSettings(config, arm_.coupling(), task_.hand(), law_)) {
   CheckDerivatives(config, mpc_.planner.model().derivatives());
 }
 
@@ -116,7 +119,8 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
       return;
     }
   }
-  auto [command, model_torque] = arm_.Saturate(m, mpc_.Torque(d, arm_.state(), stage.elapsed));
+  const JointVector planned = mpc_.Torque(d, arm_.state(), stage.elapsed);
+  auto [command, model_torque] = arm_.Saturate(m, law_.LimitSpeeds(m, d, planned));
   command.condition = solve.condition;
   task_.Write(m, d, command);
   if (replanned && arm_.observer_rate() > 0) {
@@ -139,21 +143,21 @@ ReachStart IlqrController::Start(const mjData* d, const TaskReference& reference
 // solve.
 DrivenArm::Prediction IlqrController::Predict(const mjModel* m, const JointVector& model_torque) {
   ArmModel& model = mpc_.planner.model();
-  const std::vector<int>& planned = model.coordinates().dofs();
+  const Coordinates& coordinates = model.coordinates();
   const JointVector acceleration =
       model.Acceleration(model.state().data(), model_torque.data(), m->opt.timestep);
-  const auto select = [&](const std::vector<int>& dofs) {
-    JointVector selected = JointVector::Zero(std::ssize(dofs));
-    for (Eigen::Index i = 0; i < selected.size(); ++i) {
-      const auto found = std::find(planned.begin(), planned.end(), dofs[i]);
-      if (found != planned.end()) selected[i] = acceleration[found - planned.begin()];
-    }
-    return selected;
-  };
+  JointVector driven(arm_.size());
+  for (Eigen::Index j = 0; j < driven.size(); ++j)
+    driven[j] = acceleration[coordinates.driven()[j]];
+  JointVector undriven(std::ssize(arm_.undriven()));
+  for (Eigen::Index i = 0; i < undriven.size(); ++i) {
+    const int index = coordinates.IndexOfPassive(arm_.undriven()[i]);
+    undriven[i] = index < 0 ? 0 : acceleration[index];
+  }
   const MpcSettings& settings = mpc_.settings();
   const double period = std::max(settings.period * settings.planner.timestep, m->opt.timestep);
-  return {select(arm_.dofs()), select(arm_.coupled()), -std::expm1(-arm_.observer_rate() * period),
-          !model.IsAnalytic()};
+  return {driven, arm_.undriven_motion().Unexplained(undriven, driven),
+          -std::expm1(-arm_.observer_rate() * period), !model.IsAnalytic()};
 }
 
 void IlqrController::Advance(const mjModel* m, mjData* d) {

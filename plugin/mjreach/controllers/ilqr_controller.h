@@ -28,6 +28,9 @@ class IlqrController final : public Controller {
   void Advance(const mjModel* m, mjData* d) override;
   void CopyStep(const Controller& controller) override;
   Status ReadStatus(const mjModel* m, mjData* d) override;
+  void ReadErrors(const mjModel* m, const mjData* d, Status& status) const override {
+    task_.ReadErrors(m, d, status);
+  }
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene) override;
   int StateSize() override { return cycle_.StateSize(*this); }
   StepCycle& cycle() override { return cycle_; }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <optional>
 
+#include "mjreach/arm/motors.h"
 #include "mjreach/config/gains.h"
 #include "mjreach/control/stall_detector.h"
 #include "mjreach/control/target_estimator.h"
@@ -20,11 +21,11 @@ class JointController final : public Controller {
  public:
   explicit JointController(const Config& config)
       : arm_(config),
-        cycle_(config, arm_.joints()),
-        gains_(ReadJointGains(config, arm_.joints())),
-        limits_(ReadJointLimits(config, arm_.joints(), gains_), ArmScale::None(gains_.kp.size()),
+        cycle_(config, arm_.coupling()),
+        gains_(ReadJointGains(config, arm_.coupling())),
+        limits_(ReadJointLimits(config, arm_.coupling(), gains_), ArmScale::None(gains_.kp.size()),
                 0),
-        estimator_(MakeJointEstimator(config, static_cast<int>(arm_.joints().size()))) {}
+        estimator_(MakeJointEstimator(config, arm_.size())) {}
 
   void Compute(const mjModel* m, mjData* d) override {
     const Stage stage = cycle_.Begin(m, d, *this);
@@ -54,13 +55,17 @@ class JointController final : public Controller {
 
   Status ReadStatus(const mjModel* m, mjData* d) override {
     Status status = arm_.ReadStatus();
-    const JointVector error = Targets(m, d) - arm_.state().q;
-    for (Eigen::Index j = 0; j < error.size(); ++j) {
-      const bool slide = IsLinear(m, arm_.joints()[j].dof);
-      double& worst = status[slide ? kPositionError : kOrientationError];
+    ReadErrors(m, d, status);
+    return status;
+  }
+
+  void ReadErrors(const mjModel* m, const mjData* d, Status& status) const override {
+    const JointVector error = Targets(m, d) - arm_.coupling().Positions(d->qpos);
+    status[kPositionError] = status[kOrientationError] = 0;
+    for (int j = 0; j < arm_.size(); ++j) {
+      double& worst = status[IsSlide(m, j) ? kPositionError : kOrientationError];
       worst = std::max(worst, std::abs(error[j]));
     }
-    return status;
   }
 
   void Draw(const mjModel* /*m*/, const mjData* /*d*/, mjvScene* /*scene*/) override {}
@@ -70,9 +75,17 @@ class JointController final : public Controller {
   [[nodiscard]] const HandTask* task() const override { return nullptr; }
 
  private:
+  [[nodiscard]] bool IsSlide(const mjModel* m, int j) const {
+    return IsLinear(m, arm_.coupling().Lead(j).dof);
+  }
+
+  // A `ctrl` is the position of its joint, or the length of its tendon.
   [[nodiscard]] JointVector Targets(const mjModel* m, const mjData* d) const {
-    JointVector q(std::ssize(arm_.joints()));
-    for (Eigen::Index j = 0; j < q.size(); ++j) q[j] = ReadCtrl(m, d, arm_.joints()[j].actuator);
+    JointVector q(arm_.size());
+    for (Eigen::Index j = 0; j < q.size(); ++j) {
+      const Motor& motor = arm_.coupling().motors()[j];
+      q[j] = ReadCtrl(m, d, motor.actuator) / motor.ratio;
+    }
     return q;
   }
 
@@ -90,9 +103,9 @@ class JointController final : public Controller {
   void DetectStall(const mjModel* m, const JointVector& target) {
     const ArmState& arm = arm_.state();
     JointVector per_tolerance(target.size());
-    for (Eigen::Index j = 0; j < target.size(); ++j) {
-      const double tolerance = IsLinear(m, arm_.joints()[j].dof) ? StallDetector::kPositionTolerance
-                                                                 : StallDetector::kAngleTolerance;
+    for (int j = 0; j < arm_.size(); ++j) {
+      const double tolerance =
+          IsSlide(m, j) ? StallDetector::kPositionTolerance : StallDetector::kAngleTolerance;
       per_tolerance[j] = gains_.kp[j] == 0 ? 0 : 1 / tolerance;
     }
     stall_.Update((target - arm.q).cwiseProduct(per_tolerance), arm.v.cwiseProduct(per_tolerance),

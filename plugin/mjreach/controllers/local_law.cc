@@ -15,11 +15,12 @@ constexpr double kOnClearance = 1e-3;
 LocalLaw::LocalLaw(const Config& config, DrivenArm& arm, const HandTask& task)
     : arm_(arm),
       task_(task),
+      limits_speeds_(config.Has("maxjointspeed")),
       gains_(ReadOscGains(config, task.axes(), task.hand().scale().reach)),
-      distances_(config.model(), task.obstacles(), arm.joints(), task.hand().scale().reach),
-      limits_(ReadOscLimits(config, arm.joints(), gains_, task.hand().scale()), task.hand().scale(),
-              distances_.max_count()),
-      hold_(static_cast<int>(arm.joints().size())) {}
+      distances_(config.model(), task.obstacles(), arm.coupling(), task.hand().scale().reach),
+      limits_(ReadOscLimits(config, arm.coupling(), gains_, task.hand().scale()),
+              task.hand().scale(), distances_.max_count()),
+      hold_(arm.size()) {}
 
 Command LocalLaw::Track(const mjModel* m, mjData* d, const OscGains& gains,
                         const TaskReference& reference, const Stage& stage) {
@@ -39,6 +40,17 @@ Command LocalLaw::Track(const mjModel* m, mjData* d, const OscGains& gains,
   // Force control has put the contact into the bias torque.
   if (stage.first) arm_.Predict(command.acceleration, gains.task.force_axes.any());
   return command;
+}
+
+JointVector LocalLaw::LimitSpeeds(const mjModel* m, const mjData* d, const JointVector& torque) {
+  if (!limits_speeds_) return torque;
+  const ArmState& arm = arm_.state();
+  const JointVector wanted = arm_.Acceleration(d, torque);
+  const DesiredMotion desired{wanted, 2 * gains_.rate, nullptr, {}};
+  limits_.Update(arm);
+  if (limits_.rows().Allow(arm, desired)) return torque;
+  return torque +
+         Times(arm.inertia, arm_.InverseDynamics(m, d, limits_, desired).acceleration - wanted);
 }
 
 Command LocalLaw::Hold(const mjModel* m, const mjData* d, Condition reason) {

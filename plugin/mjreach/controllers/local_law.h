@@ -18,9 +18,15 @@ class LocalLaw {
   /// The gains that the keys give.
   [[nodiscard]] const OscGains& gains() const { return gains_; }
 
+  /// `maxjointspeed` for each driven joint; empty if that key is not set.
+  [[nodiscard]] JointVector MaxSpeeds() const { return limits_speeds_ ? limits_.rows().max_speed() : JointVector(); }
+
   /// Follows the reference, which the task must have been given.
   Command Track(const mjModel* m, mjData* d, const OscGains& gains, const TaskReference& reference,
                 const Stage& stage);
+
+  /// Changes another law's torque so that the joints keep to `maxjointspeed`, if that key is set.
+  JointVector LimitSpeeds(const mjModel* m, const mjData* d, const JointVector& torque);
 
   /// Stops the arm in a step that cannot follow the target, for this reason.
   Command Hold(const mjModel* m, const mjData* d, Condition reason);
@@ -40,6 +46,7 @@ class LocalLaw {
  private:
   DrivenArm& arm_;
   const HandTask& task_;
+  bool limits_speeds_;
   OscGains gains_;
   Osc osc_;
   DistanceConstraints distances_;

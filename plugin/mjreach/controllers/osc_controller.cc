@@ -28,10 +28,10 @@ class OscController final : public Controller {
  public:
   explicit OscController(const Config& config)
       : arm_(config),
-        cycle_(config, arm_.joints()),
+        cycle_(config, arm_.coupling()),
         task_(config, arm_, 0),
         law_(config, arm_, task_),
-        inputs_(config, NameResolver(config, arm_.joints()), task_.axes()),
+        inputs_(config, NameResolver(config, arm_.coupling().joints()), task_.axes()),
         contact_(law_.gains().task.force_axes, scale().reach),
         memory_(config) {}
 
@@ -83,6 +83,10 @@ class OscController final : public Controller {
   }
 
   Status ReadStatus(const mjModel* m, mjData* d) override { return task_.ReadStatus(m, d); }
+
+  void ReadErrors(const mjModel* m, const mjData* d, Status& status) const override {
+    task_.ReadErrors(m, d, status);
+  }
 
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene) override {
     task_.DrawError(m, d, scene);

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <utility>
+#include "mjreach/config/text.h"
 
 namespace mjreach {
 namespace {
@@ -25,17 +26,19 @@ constexpr std::array kWarnings{
     Warning{Condition::kNotConvex, 2, kSolverFix}, Warning{Condition::kDiverged, 2, kSolverFix},
     Warning{Condition::kNonFiniteTorque, 4,
             "Look for NaN or infinity in the model, the state and plugin_state."}};
+constexpr unsigned kUncoupledBit = 8;
+constexpr unsigned kErrorBit = 16;
 
 }  // namespace
 
-StepCycle::StepCycle(const Config& config, Joints joints)
+StepCycle::StepCycle(const Config& config, Coupling coupling)
     : instance_(config.instance()),
       prefix_(config.prefix()),
-      joints_(std::move(joints)),
-      memory_(static_cast<int>(joints_.size())) {}
+      coupling_(std::move(coupling)),
+      memory_(coupling_.size()) {}
 
 StepCycle::Memory StepCycle::StoredMemory(const mjModel* m, const mjData* d) const {
-  Memory memory(static_cast<int>(joints_.size()));
+  Memory memory(coupling_.size());
   StateVisitor<StateOperation::kLoad> load(State(m, d));
   load(memory);
   return memory;
@@ -48,8 +51,17 @@ void StepCycle::Forget(const mjModel* m, mjData* d) const {
   store(memory);
 }
 
+void StepCycle::Abandon(const mjModel* m, mjData* d, const char* error) {
+  Reset();
+  if (IsFirstWarning(kErrorBit))
+    mju_warning("%sbraking after an error. %s", prefix_.c_str(), error);
+  memory_.started = false;
+  StateVisitor<StateOperation::kStore> store(State(m, d));
+  store(memory_);
+}
+
 void StepCycle::ForgetIfMoved(const mjModel* m, mjData* d) const {
-  if (StoredMemory(m, d).position != Positions(joints_, d->qpos)) Forget(m, d);
+  if (StoredMemory(m, d).position != coupling_.Positions(d->qpos)) Forget(m, d);
 }
 
 // Runge-Kutta calls at t, t + h/2, t + h/2 and t + h. Any other call begins a step.
@@ -61,20 +73,33 @@ bool StepCycle::IsNextRungeKuttaStage(const mjModel* m, const mjData* d) const {
 }
 
 bool StepCycle::HasTeleported(const mjData* d) const {
-  for (Eigen::Index j = 0; j < memory_.position.size(); ++j) {
-    if (!(std::abs(d->qpos[joints_[j].qpos] - memory_.position[j]) <= kTeleportDistance)) {
-      return true;
-    }
+  const JointVector position = coupling_.Positions(d->qpos);
+  for (Eigen::Index j = 0; j < position.size(); ++j) {
+    if (!(std::abs(position[j] - memory_.position[j]) <= kTeleportDistance)) return true;
   }
   return false;
 }
 
+bool StepCycle::IsFirstWarning(unsigned bit) {
+  const auto warned = static_cast<unsigned>(memory_.warned);
+  memory_.warned = static_cast<int>(warned | bit);
+  return (warned & bit) == 0;
+}
+
 void StepCycle::WarnOnce(Condition condition) {
   for (const Warning& warning : kWarnings) {
-    const auto warned = static_cast<unsigned>(memory_.warned);
-    if (warning.condition != condition || (warned & warning.bit) != 0) continue;
-    memory_.warned = static_cast<int>(warned | warning.bit);
+    if (warning.condition != condition || !IsFirstWarning(warning.bit)) continue;
     mju_warning("%s%s. %s", prefix_.c_str(), Describe(condition), warning.fix);
+  }
+}
+
+void StepCycle::WarnIfUncoupled(const mjModel* m, const mjData* d) {
+  for (const int equality : coupling_.equalities()) {
+    if (d->eq_active[equality] || !IsFirstWarning(kUncoupledBit)) continue;
+    mju_warning(
+        "%sequality %s was switched off, but its joints are still driven as one. Switch it on "
+        "again, or load the model with active=\"false\".",
+        prefix_.c_str(), Quote(NameOf(m, mjOBJ_EQUALITY, equality)).c_str());
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "mjreach/arm/joints.h"
+#include "mjreach/arm/coupling.h"
 #include "mjreach/config/config.h"
 #include "mjreach/controllers/state_visitor.h"
 #include "mjreach/model/stage.h"
@@ -25,7 +25,7 @@ class StepCycle {
     JointVector position;  ///< Where that step left the joints.
   };
 
-  StepCycle(const Config& config, Joints joints);
+  StepCycle(const Config& config, Coupling coupling);
 
   /// Call this first in each `compute`. At the start of a step it loads `parts`, or clears them if
   /// the arm has been reset or moved by hand.
@@ -52,9 +52,11 @@ class StepCycle {
   /// Call this last in `advance`. It stores `parts`, and warns of a fault once until a reset.
   void End(const mjModel* m, mjData* d, Condition condition, auto& parts) {
     pending_ = false;
+    steps_counted_ = -1;
     if (condition != Condition::kFollowing) WarnOnce(condition);
+    if (!coupling_.equalities().empty()) WarnIfUncoupled(m, d);
     memory_.started = condition != Condition::kNonFiniteTorque;  // The memory may be the cause.
-    memory_.position = Positions(joints_, d->qpos);
+    memory_.position = coupling_.Positions(d->qpos);
     StateVisitor<StateOperation::kStore> store(State(m, d));
     store(memory_, parts);
   }
@@ -72,6 +74,18 @@ class StepCycle {
 
   /// The same, unless the joints are exactly where the last step left them.
   void ForgetIfMoved(const mjModel* m, mjData* d) const;
+
+  /// Ends a step that an error has cut short, and warns of that once until a reset.
+  void Abandon(const mjModel* m, mjData* d, const char* error);
+
+  /// Call this in the position stage of each forward pass.
+  void NotePositionStage(const mjData* d) { steps_counted_ = d->timer[mjTIMER_STEP].number; }
+
+  /// Whether `mj_step1` has returned since then, so that `mj_step2` is running. Only the engine's
+  /// count of steps tells.
+  [[nodiscard]] bool IsSplitStep(const mjData* d) const {
+    return steps_counted_ >= 0 && d->timer[mjTIMER_STEP].number > steps_counted_;
+  }
 
   /// Forgets the step in progress.
   void Reset() { pending_ = begun_ = false; }
@@ -93,13 +107,16 @@ class StepCycle {
   [[nodiscard]] bool IsNextRungeKuttaStage(const mjModel* m, const mjData* d) const;
   [[nodiscard]] bool HasTeleported(const mjData* d) const;
   void WarnOnce(Condition condition);
+  void WarnIfUncoupled(const mjModel* m, const mjData* d);
+  bool IsFirstWarning(unsigned bit);
 
   int instance_;
   std::string prefix_;
-  Joints joints_;
+  Coupling coupling_;
   Memory memory_;
   double start_time_ = 0;
   int stage_ = 0;
+  int steps_counted_ = -1;
   bool fresh_ = true;
   bool pending_ = false;
   bool begun_ = false;

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <vector>
 
+#include "mjreach/arm/motors.h"
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/hand_task.h"
 
 namespace mjreach {
 namespace {
 
-using Causes = std::vector<std::string>;
+using Causes = std::vector<StopCause>;
 
 // A bound counts as reached within this share of a joint's range, of its torque's range, or of a
 // clearance. It must cover iLQR's margins, which are up to 2%. Much more blames idle joints.
@@ -25,11 +26,13 @@ std::string GeomName(const mjModel* m, int geom) {
   return "body " + Quote(NameOf(m, mjOBJ_BODY, m->geom_bodyid[geom]));
 }
 
-void AddActuators(const mjModel* m, const mjData* d, const Joints& joints, Causes& causes) {
-  if (CountSwitchedOff(m, joints) > 0) causes.emplace_back("its actuators' group is switched off");
-  for (const int actuator : OtherActuators(m, joints)) {
+void AddActuators(const mjModel* m, const mjData* d, const Coupling& coupling, Causes& causes) {
+  if (CountSwitchedOff(m, coupling) > 0)
+    causes.push_back({"its actuators' group is switched off", "Switch the group on."});
+  for (const int actuator : OtherActuators(m, coupling)) {
     if (d->actuator_force[m->actuator_outadr[actuator]] == 0) continue;
-    causes.push_back("actuator " + Quote(NameOf(m, mjOBJ_ACTUATOR, actuator)) + " acts on the arm");
+    causes.push_back({"actuator " + Quote(NameOf(m, mjOBJ_ACTUATOR, actuator)) + " acts on the arm",
+                      "Remove that actuator, or switch its group off."});
   }
 }
 
@@ -47,15 +50,19 @@ void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, Cau
     largest = force[0];
     strongest = GeomName(m, own) + " touches " + GeomName(m, other);
   }
-  if (largest > 0) causes.push_back(strongest);
+  if (largest > 0)
+    causes.push_back({strongest,
+                      "If the two are meant to overlap, exclude their contact. If not, move the "
+                      "obstacle or the target."});
 
   for (int id = 0; id < m->neq; ++id) {
-    if (!d->eq_active[id] || (m->eq_type[id] != mjEQ_CONNECT && m->eq_type[id] != mjEQ_WELD))
-      continue;
-    const auto type = static_cast<mjtObj>(m->eq_objtype[id]);
-    if (last_joint[Frame{type, m->eq_obj1id[id]}.Body(m)] !=
-        last_joint[Frame{type, m->eq_obj2id[id]}.Body(m)]) {
-      causes.push_back("equality " + Quote(NameOf(m, mjOBJ_EQUALITY, id)) + " holds the arm");
+    const auto bodies = EqualityBodies(m, id);
+    const bool locks = m->eq_type[id] == mjEQ_JOINT && m->eq_obj2id[id] < 0 &&
+                       IndexOfDof(joints, m->jnt_dofadr[m->eq_obj1id[id]]) >= 0;
+    const bool holds = bodies && last_joint[(*bodies)[0]] != last_joint[(*bodies)[1]];
+    if (d->eq_active[id] && (locks || holds)) {
+      causes.push_back({"equality " + Quote(NameOf(m, mjOBJ_EQUALITY, id)) + " holds the arm",
+                        R"(Give it active="false".)"});
     }
   }
 }
@@ -67,41 +74,48 @@ void AddObstacle(const mjModel* m, mjData* d, const Obstacles& obstacles, Causes
     if (witness && (!nearest || witness->Room() < nearest->Room())) nearest = witness;
   }
   if (!nearest) return;
-  causes.push_back(GeomName(m, nearest->pair->geom) + " keeps its clearance from " +
-                   GeomName(m, nearest->pair->other));
+  causes.push_back({GeomName(m, nearest->pair->geom) + " keeps its clearance from " +
+                        GeomName(m, nearest->pair->other),
+                    "Lower clearance, or move the obstacle."});
 }
 
-void AddJointLimits(const mjModel* m, const DrivenArm& driven, Causes& causes) {
+void AddJointLimits(const mjModel* m, const mjData* d, const DrivenArm& driven, Causes& causes) {
+  const auto add = [&](const Joint& joint, const char* problem, const char* fix) {
+    causes.push_back({"joint " + Quote(NameOf(m, mjOBJ_JOINT, joint.id)) + problem, fix});
+  };
+  constexpr const char* kRangeFix =
+      "Start from a keyframe away from the limit, or widen the range.";
+  for (const Joint& joint : driven.coupling().joints()) {
+    const auto [lower, upper] = ScalarJointRange(m, joint.id);
+    const double near = kReachedShare * std::min(1.0, upper - lower);
+    if (d->qpos[joint.qpos] < lower + near) add(joint, " is on its lower limit", kRangeFix);
+    if (d->qpos[joint.qpos] > upper - near) add(joint, " is on its upper limit", kRangeFix);
+  }
   const ArmState& arm = driven.state();
-  for (Eigen::Index j = 0; j < arm.q.size(); ++j) {
-    const std::string name = "joint " + Quote(NameOf(m, mjOBJ_JOINT, driven.joints()[j].id));
-    const double near = kReachedShare * std::min(1.0, arm.upper_q[j] - arm.lower_q[j]);
-    if (arm.q[j] < arm.lower_q[j] + near) causes.push_back(name + " is on its lower limit");
-    if (arm.q[j] > arm.upper_q[j] - near) causes.push_back(name + " is on its upper limit");
-
+  for (int j = 0; j < driven.size(); ++j) {
     const double torque = driven.command().torque[j];
     const double spare = std::min(torque - arm.lower_torque[j], arm.upper_torque[j] - torque);
-    if (spare <= kReachedShare * std::abs(torque))
-      causes.push_back(name + " has no torque to spare");
+    if (spare <= kReachedShare * std::abs(torque)) {
+      add(driven.coupling().Lead(j), " has no torque to spare",
+          "Raise its forcerange or its actuatorfrcrange.");
+    }
   }
 }
 
 }  // namespace
 
-std::string DescribeStop(const mjModel* m, mjData* d, Controller& controller) {
+std::vector<StopCause> FindStopCauses(const mjModel* m, mjData* d, Controller& controller) {
   const HandTask* task = controller.task();
   Causes causes;
-  AddActuators(m, d, controller.arm().joints(), causes);
-  AddConstraints(m, d, controller.arm().joints(), causes);
+  AddActuators(m, d, controller.arm().coupling(), causes);
+  AddConstraints(m, d, controller.arm().coupling().joints(), causes);
   if (task != nullptr) AddObstacle(m, d, task->obstacles(), causes);
-  AddJointLimits(m, controller.arm(), causes);
+  AddJointLimits(m, d, controller.arm(), causes);
   if (task != nullptr && controller.ReadStatus(m, d)[kSingularValue] < kEdgeSingularValue) {
-    causes.emplace_back("the hand is at the edge of its workspace");
+    causes.push_back({"the hand is at the edge of its workspace",
+                      "Start from a keyframe in which the arm is bent, or control fewer axes."});
   }
-  if (causes.empty()) return "a force that is not in the controller's model holds the arm back";
-  std::string text = causes[0];
-  for (std::size_t i = 1; i < causes.size(); ++i) text += "; " + causes[i];
-  return text;
+  return causes;
 }
 
 }  // namespace mjreach

@@ -1,15 +1,15 @@
 /// \file
-/// Says in words what keeps an arm from its target.
+/// Finds what keeps an arm from its target.
 #pragma once
 
-#include <string>
+#include <vector>
 
 #include "mjreach/controllers/controller.h"
+#include "mjreach/model/stop_cause.h"
 
 namespace mjreach {
 
-/// Each cause that is present after the last step, with its names, such as "joint 'elbow' is on its
-/// upper limit". It is for an arm that has stopped short, so it always gives some cause.
-std::string DescribeStop(const mjModel* m, mjData* d, Controller& controller);
+/// Every cause that applies after the last step; there may be none.
+std::vector<StopCause> FindStopCauses(const mjModel* m, mjData* d, Controller& controller);
 
 }  // namespace mjreach

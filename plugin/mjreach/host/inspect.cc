@@ -17,10 +17,12 @@ std::vector<InstanceInfo> ListInstances(const mjModel* m, const mjData* d) {
     info.id = id;
     info.name = NameOf(m, mjOBJ_PLUGIN, id);
     info.plugin = type->name;
-    const Controller* controller = ControllerOf(d, id);
-    info.actuators.resize(controller->arm().joints().size());
-    for (const Joint& joint : controller->arm().joints())
-      info.actuators[joint.slot] = joint.actuator;
+    const Controller* controller = id < d->nplugin ? ControllerOf(d, id) : nullptr;
+    if (controller == nullptr)
+      throw Error("the data belongs to another model. Make it from this one.");
+    const std::vector<Motor>& motors = controller->arm().coupling().motors();
+    info.actuators.resize(motors.size());
+    for (const Motor& motor : motors) info.actuators[motor.slot] = motor.actuator;
     if (const HandTask* task = controller->task()) {
       info.site = task->hand().site().id;
       info.target_type = task->hand().target().type;
@@ -28,6 +30,17 @@ std::vector<InstanceInfo> ListInstances(const mjModel* m, const mjData* d) {
     }
   }
   return instances;
+}
+
+InstanceInfo FindInstance(const mjModel* m, const mjData* d, const std::string& name,
+                          const std::string& plugin, const std::string& caller) {
+  std::vector<std::string> names;
+  for (const InstanceInfo& instance : ListInstances(m, d)) {
+    if (!instance.plugin.starts_with(plugin)) continue;
+    if (names.emplace_back(instance.name) == name) return instance;
+  }
+  throw Error(caller + ": the model has no " + plugin + " instance " + Quote(name) + ". " +
+              (names.empty() ? "Attach one." : "It has: " + ListNames(names, name) + "."));
 }
 
 Status ReadStatus(const mjModel* m, mjData* d, int instance) {
@@ -44,7 +57,15 @@ std::string ReadStopReason(const mjModel* m, mjData* d, int instance) {
   Controller& controller = *ControllerOf(d, instance);
   const bool stopped =
       controller.cycle().HasBegun() && controller.arm().condition() == Condition::kStoppedShort;
-  return stopped ? DescribeStop(m, d, controller) : "";
+  if (!stopped) return {};
+  std::string text;
+  for (const StopCause& found : ReadStopCauses(m, d, instance))
+    text += (text.empty() ? "" : "; ") + found.cause;
+  return text.empty() ? "a force that is not in the controller's model holds the arm back" : text;
+}
+
+std::vector<StopCause> ReadStopCauses(const mjModel* m, mjData* d, int instance) {
+  return FindStopCauses(m, d, *ControllerOf(d, instance));
 }
 
 }  // namespace mjreach

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "mjreach/export.h"
+#include "mjreach/model/stop_cause.h"
 #include "mjreach/status.h"
 
 namespace mjreach {
@@ -26,6 +27,11 @@ struct InstanceInfo {
 /// The instances of mjreach's plugins. `d` is any mjData of the model.
 MJREACH_API std::vector<InstanceInfo> ListInstances(const mjModel* m, const mjData* d);
 
+/// The instance with this name, among those whose plugin's name starts with `plugin`.
+/// \throws Error, which starts with `caller`, if there is none.
+InstanceInfo FindInstance(const mjModel* m, const mjData* d, const std::string& name,
+                          const std::string& plugin, const std::string& caller);
+
 /// What a status sensor would read after the last `mj_forward` or `mj_step`.
 MJREACH_API std::array<double, kStatusSize> ReadStatus(const mjModel* m, mjData* d, int instance);
 
@@ -36,6 +42,9 @@ MJREACH_API std::span<const double> ReadLawTorque(const mjData* d, int instance)
 /// What keeps an instance's arm from its target after the last step; empty unless it is at rest
 /// short of it.
 MJREACH_API std::string ReadStopReason(const mjModel* m, mjData* d, int instance);
+
+/// Whatever holds it back after the last step, at rest or not, each with its fix.
+MJREACH_API std::vector<StopCause> ReadStopCauses(const mjModel* m, mjData* d, int instance);
 
 /// Moves the mocap body that carries an instance's target, so that the target is at `position`.
 /// \throws Error if no mocap body carries it.

@@ -4,34 +4,25 @@
 #include <chrono>
 
 #include "mjreach/config/ilqr_settings.h"
-#include "mjreach/config/plugin_type.h"
+
+#include "mjreach/arm/error_trap.h"
+#include "mjreach/arm/shallow_model.h"
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/ilqr_controller.h"
+#include "mjreach/host/inspect.h"
 #include "mjreach/host/registry.h"
 
 namespace mjreach {
 namespace {
 
-int FindInstance(const mjModel* m, const std::string& name) {
-  std::vector<std::string> names;
-  for (int id = 0; id < m->nplugin; ++id) {
-    if (PluginTypeOf(m, id) != FindPluginType("mjreach.ilqr")) continue;
-    if (names.emplace_back(NameOf(m, mjOBJ_PLUGIN, id)) == name) return id;
-  }
-  throw Error("plan: the model has no mjreach.ilqr instance " + Quote(name) + ". " +
-              (names.empty() ? "Attach one with the controller 'ilqr'."
-                             : "It has: " + ListNames(names, name) + "."));
-}
-
-// For each column of a Plan, its index among the planner's coordinates.
-std::vector<int> Columns(const Joints& joints, const Coordinates& coordinates) {
-  std::vector<int> columns(joints.size());
-  for (std::size_t j = 0; j < joints.size(); ++j) columns[joints[j].slot] = coordinates.driven()[j];
-  for (int i = 0; i < coordinates.size(); ++i) {
-    if (IndexOfDof(joints, coordinates.dofs()[i]) < 0) columns.push_back(i);
-  }
-  return columns;
-}
+// A column of a Plan: `ratio` times one of the planner's coordinates, plus `offset`.
+struct Column {
+  std::string name;
+  int index;
+  double ratio = 1;
+  double offset = 0;
+  int torque = -1;  // Its row of the controls, unless it is passive or shares another's.
+};
 
 std::string DofName(const mjModel* m, int dof) {
   const int joint = m->dof_jntid[dof];
@@ -41,32 +32,78 @@ std::string DofName(const mjModel* m, int dof) {
          static_cast<char>('x' + (dof - m->jnt_dofadr[joint]) % 3);
 }
 
-void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planner, Plan& plan) {
+// One for each actuator, in their order, and then one for each passive coordinate.
+std::vector<Column> Columns(const mjModel* m, const Coordinates& coordinates) {
+  const std::vector<Motor>& motors = coordinates.coupling().motors();
+  const std::vector<int>& driven = coordinates.driven();
+  std::vector<Column> columns(motors.size());
+  for (int i = 0; i < std::ssize(motors); ++i) {
+    const Motor& motor = motors[i];
+    columns[motor.slot] = {ActuatedName(m, motor.actuator), driven[motor.coordinate], motor.ratio,
+                           motor.offset, i == motor.coordinate ? i : -1};
+  }
+  for (int i = 0; i < coordinates.size(); ++i) {
+    if (std::find(driven.begin(), driven.end(), i) != driven.end()) continue;
+    columns.push_back({DofName(m, coordinates.LeadDof(i)), i});
+  }
+  return columns;
+}
+
+// The torque of step k, with what cancels friction.
+JointVector PlannedTorque(const mjModel* m, const ArmState& arm, ReachPlanner& planner, int k) {
   const Coordinates& coordinates = planner.model().coordinates();
-  const int velocity = planner.model().layout().velocity;
-  const std::vector<int> columns = Columns(arm.joints(), coordinates);
-  const ilqr::MatrixView x = planner.solver().States();
-  for (const int i : columns) plan.joints.push_back(DofName(m, coordinates.dofs()[i]));
-  for (int k = 0; k <= plan.steps; ++k) {
-    for (const int i : columns) {
-      plan.qpos.push_back(x(i, k));
-      plan.qvel.push_back(x(velocity + i, k));
+  const Coupling& coupling = coordinates.coupling();
+  const double timestep = planner.reach().cost.timestep;
+  const auto joint_velocities = [&](int knot) {
+    JointVector v(coupling.size());
+    for (Eigen::Index j = 0; j < v.size(); ++j) {
+      v[j] = planner.solver().States()(planner.model().layout().velocity + coordinates.driven()[j],
+                                       knot);
     }
-    for (const double value : planner.HandPosition(k)) plan.hand.push_back(value);
-    for (int slot = 0; slot < plan.driven && k < plan.steps; ++slot) {
-      const int i = columns[slot];
-      const int dof = coordinates.dofs()[i];
-      const int j = IndexOfDof(arm.joints(), dof);
-      const double v = x(velocity + i, k);
-      const double friction =
-          FrictionTorque(m, dof, v, (x(velocity + i, k + 1) - v) / plan.timestep, plan.timestep);
-      plan.torque.push_back(std::clamp(planner.solver().Controls()(j, k) + friction,
-                                       arm.state().lower_torque[j], arm.state().upper_torque[j]));
-      for (const int first : {0, velocity}) {
-        for (const int c : columns)
-          plan.gains.push_back(planner.solver().GainTranspose(k)(first + c, j));
+    coupling.map().Expand(v);
+    return v;
+  };
+  const JointVector v = joint_velocities(k);
+  const JointVector next = joint_velocities(k + 1);
+  JointVector torque(v.size());
+  for (Eigen::Index j = 0; j < v.size(); ++j) {
+    torque[j] =
+        FrictionTorque(m, coupling.joints()[j].dof, v[j], (next[j] - v[j]) / timestep, timestep);
+  }
+  coupling.map().Project(torque);
+  torque += planner.solver().Controls().col(k).head(coupling.size());
+  return torque.cwiseMax(arm.lower_torque).cwiseMin(arm.upper_torque);
+}
+
+void CopyStep(const JointVector& torque, const std::vector<Column>& columns, ReachPlanner& planner,
+              int k, Plan& plan) {
+  const ilqr::ConstMatrixView gains = planner.solver().GainTranspose(k);
+  for (const Column& row : std::span(columns).first(plan.driven)) {
+    plan.torque.push_back(row.torque < 0 ? 0 : torque[row.torque] / row.ratio);
+    for (const int first : {0, planner.model().layout().velocity}) {
+      for (int c = 0; c < std::ssize(columns); ++c) {
+        const Column& column = columns[c];
+        const bool counts = row.torque >= 0 && (column.torque >= 0 || c >= plan.driven);
+        plan.gains.push_back(
+            counts ? gains(first + column.index, row.torque) / (row.ratio * column.ratio) : 0);
       }
     }
+  }
+}
+
+void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planner, Plan& plan) {
+  const int velocity = planner.model().layout().velocity;
+  const std::vector<Column> columns = Columns(m, planner.model().coordinates());
+  const ilqr::MatrixView x = planner.solver().States();
+  for (const Column& column : columns) plan.joints.push_back(column.name);
+  for (int k = 0; k <= plan.steps; ++k) {
+    for (const Column& column : columns) {
+      plan.qpos.push_back(column.ratio * x(column.index, k) + column.offset);
+      plan.qvel.push_back(column.ratio * x(velocity + column.index, k));
+    }
+    for (const double value : planner.HandPosition(k)) plan.hand.push_back(value);
+    if (k < plan.steps)
+      CopyStep(PlannedTorque(m, arm.state(), planner, k), columns, planner, k, plan);
   }
   const Vector6 error = planner.FinalError();
   plan.position_error = error.head<3>().norm();
@@ -80,16 +117,20 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
       !std::all_of(d->qvel, d->qvel + m->nv, is_sane)) {
     config.Fail("qpos or qvel is not finite. Reset the data.");
   }
-  DataPtr copy(mj_copyData(nullptr, m, d));
-  mj_fwdPosition(m, copy.get());
-  mj_fwdVelocity(m, copy.get());
+  MakeIlqrController(config);  // Unlike mj_makeData, this says why an edited model is refused.
+  DataPtr copy(mj_makeData(m));
+  mj_copyState(m, d, copy.get(), mjSTATE_INTEGRATION);
+  ForwardPosition(m, copy.get());
+  ForwardVelocity(m, copy.get());
+  if (mjcb_passive != nullptr) std::copy_n(d->qfrc_passive, m->nv, copy->qfrc_passive);
   return copy;
 }
 
 }  // namespace
 
 Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int max_iterations) {
-  const Config config(m, FindInstance(m, name));
+  const ErrorTrap trap;
+  const Config config(m, FindInstance(m, d, name, "mjreach.ilqr", "plan").id);
   if (max_iterations < 1 || max_iterations > kMaxIterations) {
     config.Fail("max_iterations " + std::to_string(max_iterations) +
                 " is not allowed. Give a whole number from 1 to " + std::to_string(kMaxIterations) +
@@ -115,7 +156,7 @@ Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int ma
   }
 
   plan.steps = planner.reach().steps;
-  plan.driven = static_cast<int>(controller.arm().joints().size());
+  plan.driven = static_cast<int>(controller.arm().coupling().motors().size());
   plan.timestep = planner.reach().cost.timestep;
   plan.derivatives = planner.model().derivatives();
   CopyTrajectory(m, controller.arm(), planner, plan);

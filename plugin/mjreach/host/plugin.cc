@@ -6,9 +6,12 @@
 #include <exception>
 
 #include "mjreach/arm/engine.h"
+#include "mjreach/arm/error_trap.h"
 #include "mjreach/config/driven_joints.h"
 #include "mjreach/config/plugin_type.h"
+#include "mjreach/controllers/hand_task.h"
 #include "mjreach/host/registry.h"
+#include "mjreach/scene/moved_keyframes.h"
 
 namespace mjreach {
 namespace {
@@ -45,8 +48,13 @@ int Init(const mjModel* m, mjData* d, int instance) {
           "an arm with passive joints cannot also drive joints beyond its hand or in another tree. "
           "Give those to another instance.");
     }
-    const std::string competing = DescribeCompetingActuators(config, controller->arm().joints());
-    if (!competing.empty()) mju_warning("%s", competing.c_str());
+    for (const std::string& warning : ActuatorWarnings(config, controller->arm().coupling())) {
+      mju_warning("%s", warning.c_str());
+    }
+    if (const HandTask* task = controller->task()) {
+      const ErrorTrap trap;
+      MoveKeyframeTargets(m, task->hand().site(), task->hand().target());
+    }
     RegisterController(d, instance, std::move(controller));
     return 0;
   } catch (const std::exception& error) {
@@ -66,31 +74,60 @@ void Reset(const mjModel* m, mjtNum* state, void* hint, int instance) {
   if (controller != nullptr) controller->cycle().Reset();
 }
 
-void WriteSensors(const mjModel* m, mjData* d, int instance, Controller& controller) {
+// Calls `fill(status)` with each of the instance's sensors' present values, and stores the result.
+void UpdateSensors(const mjModel* m, mjData* d, int instance, auto fill) {
   for (int sensor = 0; sensor < m->nsensor; ++sensor) {
     if (m->sensor_plugin[sensor] != instance) continue;
-    const Status status = controller.ReadStatus(m, d);
+    mjtNum* values = d->sensordata + m->sensor_adr[sensor];
+    const int size = std::min<int>(kStatusSize, m->sensor_dim[sensor]);
+    Status status{};
+    std::copy_n(values, size, status.begin());
+    fill(status);
     const double cutoff = m->sensor_cutoff[sensor] > 0 ? m->sensor_cutoff[sensor] : kInfinity;
-    for (int i = 0; i < std::min<int>(kStatusSize, m->sensor_dim[sensor]); ++i) {
-      d->sensordata[m->sensor_adr[sensor] + i] = std::clamp(status[i], -cutoff, cutoff);
-    }
+    for (int i = 0; i < size; ++i) values[i] = std::clamp(status[i], -cutoff, cutoff);
   }
 }
 
 // The status is written with the torques. To be called as a sensor after them, the plugin would
 // have to need the acceleration stage, for which the engine runs mj_rnePostConstraint on the whole
 // scene.
-void Compute(const mjModel* m, mjData* d, int instance, int capability) {
-  if (capability != mjPLUGIN_ACTUATOR) return;
-  Controller& controller = ControllerWithFreshHint(d, instance);
+void ComputeTorques(const mjModel* m, mjData* d, int instance, Controller& controller) {
+  const std::array stack{d->pstack, d->pbase};
   try {
+    const ErrorTrap trap;
     controller.Compute(m, d);
     if (controller.cycle().IsAtStepStart() && !IsDisabled(m, mjDSBL_SENSOR)) {
-      WriteSensors(m, d, instance, controller);
+      UpdateSensors(m, d, instance, [&](Status& status) { status = controller.ReadStatus(m, d); });
     }
-  } catch (const std::exception& error) {  // Out of memory or of threads, in a first plan.
-    controller.cycle().Reset();
-    mju_warning("mjreach: %s", error.what());
+  } catch (const std::exception& error) {
+    d->pstack = stack[0];
+    d->pbase = stack[1];
+    controller.arm().Brake(m, d);
+    controller.cycle().Abandon(m, d, error.what());
+    UpdateSensors(m, d, instance, [](Status& status) {
+      status[kCondition] = static_cast<int>(Condition::kNonFiniteTorque);
+    });
+  }
+}
+
+// mj_step2 integrates by Euler's method under RK4, so the controller is told of that integrator.
+[[gnu::noinline]] void ComputeForEuler(const mjModel* m, mjData* d, int instance,
+                                       Controller& controller) {
+  mjModel copy = *m;
+  copy.opt.integrator = mjINT_EULER;
+  ComputeTorques(&copy, d, instance, controller);
+}
+
+void Compute(const mjModel* m, mjData* d, int instance, int capability) {
+  Controller& controller = ControllerWithFreshHint(d, instance);
+  if (capability == mjPLUGIN_SENSOR) {
+    // The errors are due now: mj_step1 stops before the torques, and actuation may be disabled.
+    UpdateSensors(m, d, instance, [&](Status& status) { controller.ReadErrors(m, d, status); });
+    controller.cycle().NotePositionStage(d);
+  } else if (m->opt.integrator == mjINT_RK4 && controller.cycle().IsSplitStep(d)) {
+    ComputeForEuler(m, d, instance, controller);
+  } else {
+    ComputeTorques(m, d, instance, controller);
   }
 }
 

@@ -4,6 +4,7 @@
 #include <exception>
 #include <string>
 
+#include "mjreach/arm/engine_pointers.h"
 #include "mjreach/host/attach.h"
 #include "mjreach/host/plan.h"
 #include "mjreach/host/target.h"
@@ -22,31 +23,24 @@ void Guarded(Receiver receive, Call call) {
   }
 }
 
-class Files {
- public:
-  Files() { mj_defaultVFS(&vfs); }
-  Files(const Files&) = delete;
-  Files& operator=(const Files&) = delete;
-  ~Files() { mj_deleteVFS(&vfs); }
-
-  mjVFS vfs{};
-};
-
 }  // namespace
 
 // `words` holds the site, the body, the controller, the name, and then keys and values in turn.
 extern "C" MJREACH_API void mjreach_internal_attach(mjSpec* spec, const char* const* words,
-                                                    int word_count, int status,
-                                                    const char* const* assets,
+                                                    int word_count, int status, int repair,
+                                                    int lift_limits, const char* const* assets,
                                                     const char* const* contents, const int* sizes,
                                                     int asset_count, Receiver receive) {
   Guarded(receive, [&] {
-    mjreach::AttachOptions options{words[0], words[1], words[2], words[3], {}, status != 0};
+    mjreach::AttachOptions options{words[0], words[1],    words[2],    words[3],
+                                   {},       status != 0, repair != 0, lift_limits != 0};
     for (int i = 4; i + 1 < word_count; i += 2) options.config[words[i]] = words[i + 1];
-    Files files;
+    mjreach::VirtualFiles files;
     for (int i = 0; i < asset_count; ++i)
-      mj_addBufferVFS(&files.vfs, assets[i], contents[i], sizes[i]);
-    mjreach::Attach(spec, options, &files.vfs);
+      mj_addBufferVFS(files.get(), assets[i], contents[i], sizes[i]);
+    for (const std::string& note : mjreach::Attach(spec, options, files.get())) {
+      receive("notes", nullptr, 0, note.c_str());
+    }
   });
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <pthread.h>
 #include "mjreach/host/error.h"
 
 namespace mjreach {
@@ -31,7 +32,12 @@ struct Directory {
 
 // Never destroyed, since a host may delete an mjData while it exits.
 Directory& TheDirectory() {
-  static Directory& directory = *new Directory;
+  static Directory& directory = *[] {
+    // A fork must not copy the mutex while another thread holds it.
+    const auto unlock = [] { TheDirectory().mutex.unlock(); };
+    pthread_atfork([] { TheDirectory().mutex.lock(); }, unlock, unlock);
+    return new Directory;
+  }();
   return directory;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "mjreach/arm/error_trap.h"
 #include "mjreach/config/text.h"
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/registry.h"
@@ -17,15 +18,6 @@ int MocapOfTarget(const mjModel* m, const InstanceInfo& instance) {
       m->body_mocapid[m->body_rootid[Frame{instance.target_type, instance.target}.Body(m)]];
   if (mocap < 0) config.Reject("target", "cannot be moved. Put it on a body with mocap=\"true\".");
   return mocap;
-}
-
-InstanceInfo InstanceNamed(const mjModel* m, const mjData* d, const std::string& name) {
-  std::vector<std::string> names;
-  for (const InstanceInfo& instance : ListInstances(m, d)) {
-    if (names.emplace_back(instance.name) == name) return instance;
-  }
-  throw Error("reset_target: the model has no mjreach instance " + Quote(name) + ". " +
-              (names.empty() ? "Attach one." : "It has: " + ListNames(names, name) + "."));
 }
 
 void PutTargetOnHand(const mjModel* m, mjData* d, const InstanceInfo& instance) {
@@ -57,7 +49,8 @@ void MoveTarget(const mjModel* m, mjData* d, const InstanceInfo& instance,
 }
 
 void ResetTarget(const mjModel* m, mjData* d, const std::string& name) {
-  const InstanceInfo instance = InstanceNamed(m, d, name);
+  const ErrorTrap trap;
+  const InstanceInfo instance = FindInstance(m, d, name, "mjreach", "reset_target");
   if (!std::all_of(d->qpos, d->qpos + m->nq, [](double q) { return std::abs(q) < mjMAXVAL; })) {
     Config(m, instance.id).Fail("qpos is not finite. Reset the data.");
   }
@@ -66,8 +59,8 @@ void ResetTarget(const mjModel* m, mjData* d, const std::string& name) {
     PutTargetOnHand(m, d, instance);
   } else {
     mj_kinematics(m, d);
-    for (const Joint& joint : controller.arm().joints()) {
-      d->ctrl[m->actuator_ctrladr[joint.actuator]] = d->qpos[joint.qpos];
+    for (const int actuator : instance.actuators) {
+      d->ctrl[m->actuator_ctrladr[actuator]] = TransmissionLength(m, actuator, d->qpos);
     }
   }
   controller.cycle().ForgetIfMoved(m, d);

@@ -1,25 +1,36 @@
 #include "mjreach/ocp/arm_model.h"
 
 #include "mjreach/arm/derivatives.h"
+#include "mjreach/arm/planned_dofs.h"
 
 namespace mjreach {
 
-ArmModel::ArmModel(const mjModel* m, const Joints& joints, int hand_body,
+ArmModel::ArmModel(const mjModel* m, const Coupling& coupling, const Hand& hand,
                    const DynamicsSettings& settings)
-    : coordinates_(m, joints, PlannedDofs(m, joints, hand_body)),
-      layout_(coordinates_.size(), static_cast<int>(joints.size())),
-      tree_(m, coordinates_.dofs()),
+    : settings_(settings),
+      coordinates_(m, coupling, PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m))),
+      layout_(coordinates_.size(), coupling.size()),
+      tree_(m, coordinates_.dofs(), coordinates_.map()),
       cache_(tree_),
-      derivatives_(settings.finite_differences ? Derivatives::kRequested
-                                               : ChooseDerivatives(m, tree_)),
-      dynamics_(IsAnalytic()
-                    ? MakeAnalyticDynamics(tree_, coordinates_, layout_, cache_)
-                    : MakeEngineDynamics(m, tree_, coordinates_, layout_, settings.threads)),
+      derivatives_(Choose(m, m->eq_active0)),
       centres_(coordinates_.CentreSize()),
       state_(Eigen::VectorXd::Zero(layout_.states)),
       next_(state_) {}
 
+Derivatives ArmModel::Choose(const mjModel* m, const mjtBool* eq_active) const {
+  if (settings_.choice == DynamicsSettings::Choice::kFiniteDifferences)
+    return Derivatives::kRequested;
+  return ChooseDerivatives(m, eq_active, tree_, coordinates_.coupling());
+}
+
 void ArmModel::Capture(const mjModel* m, const mjData* d) {
+  if (settings_.choice == DynamicsSettings::Choice::kAuto) derivatives_ = Choose(m, d->eq_active);
+  std::unique_ptr<PlanDynamics>& chosen = IsAnalytic() ? analytic_ : engine_;
+  if (!chosen) {
+    chosen = IsAnalytic() ? MakeAnalyticDynamics(tree_, coordinates_, layout_, cache_)
+                          : MakeEngineDynamics(m, tree_, coordinates_, layout_, settings_.threads);
+  }
+  dynamics_ = chosen.get();
   coordinates_.ReadCentres(d, centres_.data());
   coordinates_.Read(centres_.data(), d, state_.data(), state_.data() + layout_.velocity);
   tree_.Capture(m, d);

@@ -6,18 +6,23 @@
 
 #include "mjreach/ocp/plan_dynamics.h"
 #include "mjreach/status.h"
+#include "mjreach/arm/hand.h"
 
 namespace mjreach {
 
 struct DynamicsSettings {
-  bool finite_differences = false;  ///< Use them even where analytic derivatives would do.
-  int threads = 1;                  ///< For finite differences.
+  /// With kAuto, each plan takes analytic derivatives if they cover the scene as it is then.
+  enum class Choice { kAuto, kAnalytic, kFiniteDifferences };
+
+  Choice choice = Choice::kAuto;
+  int threads = 1;  ///< For finite differences.
 };
 
 /// A state `x` and a torque `u` are laid out as layout() says.
 class ArmModel {
  public:
-  ArmModel(const mjModel* m, const Joints& joints, int hand_body, const DynamicsSettings& settings);
+  ArmModel(const mjModel* m, const Coupling& coupling, const Hand& hand,
+           const DynamicsSettings& settings);
 
   /// Takes in the model and the state as they are now. Reads `d` up to its velocity stage.
   void Capture(const mjModel* m, const mjData* d);
@@ -59,12 +64,16 @@ class ArmModel {
   }
 
  private:
+  [[nodiscard]] Derivatives Choose(const mjModel* m, const mjtBool* eq_active) const;
+
+  DynamicsSettings settings_;
   Coordinates coordinates_;
   PlanLayout layout_;
   Tree tree_;
   CachedDynamics cache_;
   Derivatives derivatives_;
-  std::unique_ptr<PlanDynamics> dynamics_;
+  std::unique_ptr<PlanDynamics> analytic_, engine_;  // Each is made when it is first needed.
+  PlanDynamics* dynamics_ = nullptr;
   Eigen::VectorXd centres_, state_, next_;
 };
 

@@ -24,18 +24,16 @@ class EngineDynamics final : public PlanDynamics {
         perturbations_(
             Eigen::VectorXd::Constant(layout.states + layout.controls, kStatePerturbation)),
         scratch_(threads, {perturbations_, Eigen::VectorXd::Zero(layout.states),
-                           Eigen::VectorXd::Zero(layout.states)}) {}
+                           Eigen::VectorXd::Zero(layout.states)}),
+        pool_(threads, [this, threads](int thread) {
+          for (int k = thread; k < job_.u->cols(); k += threads) Differentiate(thread, k);
+        }) {}
 
   void Capture(const mjModel* m, const mjData* d, const double* centres) override {
     simulator_.Capture(m, d, centres);
     for (int j = 0; j < layout_.driven; ++j) {
       perturbations_[layout_.states + j] = kTorquePerturbation * tree_.TypicalInertia(driven_[j]);
     }
-    if (pool_) return;  // It is started here, since many an mjData is never stepped.
-    const int count = static_cast<int>(scratch_.size());
-    pool_ = std::make_unique<ThreadPool>(count, [this, count](int thread) {
-      for (int k = thread; k < job_.u->cols(); k += count) Differentiate(thread, k);
-    });
   }
 
   void Step(const double* x, const double* u, double timestep, double* next) override {
@@ -47,7 +45,7 @@ class EngineDynamics final : public PlanDynamics {
                  ilqr::Expansion& expansion) override {
     simulator_.SetTimestep(timestep);
     job_ = {&x, &u, &expansion};
-    pool_->Run();
+    pool_.Run();
   }
 
  private:
@@ -95,7 +93,7 @@ class EngineDynamics final : public PlanDynamics {
   Eigen::VectorXd perturbations_;
   std::vector<Scratch> scratch_;  // For each thread.
   Job job_{};
-  std::unique_ptr<ThreadPool> pool_;
+  ThreadPool pool_;
 };
 
 }  // namespace

@@ -115,7 +115,7 @@ void InverseDynamics::Steer(int k, const double* x, const double* next, double* 
     return;
   }
   for (int j = 0; j < n; ++j) {
-    const Polynomial& damping = model_.tree().links()[driven_[j]].damping;
+    const Polynomial& damping = model_.tree().coordinates()[driven_[j]].damping;
     u[j] += timestep_ * Slope(damping, std::abs(v[driven_[j]])) * missing[j];
   }
   AddInertialTorque(x, missing, u);

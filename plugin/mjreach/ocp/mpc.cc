@@ -25,9 +25,9 @@ Mpc::Memory::Memory(const MpcSettings& settings, const PlanLayout& layout, int c
       centres(Eigen::VectorXd::Zero(centre_size)),
       reach_effort(JointVector::Zero(layout.driven)) {}
 
-Mpc::Mpc(const mjModel* m, const Joints& joints, const Hand& hand, const Obstacles& obstacles,
+Mpc::Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, const Obstacles& obstacles,
          const MpcSettings& settings)
-    : planner(m, joints, hand, obstacles, settings.planner),
+    : planner(m, coupling, hand, obstacles, settings.planner),
       memory(settings, planner.model().layout(), planner.model().coordinates().CentreSize()),
       hand_(hand),
       settings_(settings) {}

@@ -58,7 +58,7 @@ class Mpc {
     JointVector reach_effort;  ///< The holding torque at that time.
   };
 
-  Mpc(const mjModel* m, const Joints& joints, const Hand& hand, const Obstacles& obstacles,
+  Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, const Obstacles& obstacles,
       const MpcSettings& settings);
 
   /// Solves if that is due, and returns whether it was. Call it at the start of each step.

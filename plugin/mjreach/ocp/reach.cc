@@ -12,7 +12,8 @@ void SetJointLimits(const ArmModel& model, const ArmScale& scale, const Eigen::V
   const int n = model.layout().dofs;
   limits.start = start.head(n);
   limits.unit.resize(n);
-  for (int i = 0; i < n; ++i) limits.unit[i] = model.tree().links()[i].slide ? scale.length : 1;
+  for (int i = 0; i < n; ++i)
+    limits.unit[i] = model.tree().coordinates()[i].slide ? scale.length : 1;
   limits.SetBounds(model.tree(), scale.Unitless(error));
 }
 
@@ -23,7 +24,8 @@ void SetTorqueLimits(const ArmModel& model, const ReachStart& now, Reach& reach)
   reach.lower_torque = now.arm.lower_torque + now.disturbance;
   reach.upper_torque = now.arm.upper_torque + now.disturbance;
   for (int j = 0; j < model.layout().driven; ++j) {
-    const double friction = model.tree().links()[model.coordinates().driven()[j]].friction_loss;
+    const double friction =
+        model.tree().coordinates()[model.coordinates().driven()[j]].friction_loss;
     const double room =
         std::min(friction, kMaxFrictionShare * (reach.upper_torque[j] - reach.lower_torque[j]));
     reach.lower_torque[j] += room;

@@ -10,7 +10,8 @@ void AddCurvatureBound(const HandPoseResidual& hand, const Knot& knot, double we
   const double pull = 2 * weight * hand.PositionError(knot).norm();
   const Jacobian J = hand.RelativeJacobian(knot);
   for (Eigen::Index j = 0; j < J.cols(); ++j) {
-    if (!knot.model.tree().links()[j].slide) hessian(j, j) += pull * J.col(j).head<3>().norm();
+    if (!knot.model.tree().coordinates()[j].slide)
+      hessian(j, j) += pull * J.col(j).head<3>().norm();
   }
 }
 

@@ -40,14 +40,14 @@ constexpr double kSettledShare = 0.2;
 
 }  // namespace
 
-ReachPlanner::ReachPlanner(const mjModel* m, const Joints& joints, const Hand& hand,
+ReachPlanner::ReachPlanner(const mjModel* m, const Coupling& coupling, const Hand& hand,
                            const Obstacles& obstacles, const PlannerSettings& settings)
     : user_weights_(settings.weights),
       scale_(hand.scale()),
-      model_(m, joints, hand.site().Body(m), settings.dynamics),
+      model_(m, coupling, hand, settings.dynamics),
       inverse_(model_, settings.timestep, settings.steps),
       obstacles_(obstacles.empty() ? nullptr
-                                   : std::make_unique<TreeObstacles>(m, model_.tree(), obstacles)),
+                                   : std::make_unique<TreeObstacles>(model_.tree(), obstacles)),
       reach_(m, model_, hand, obstacles_.get(), settings.timestep, settings.steps),
       problem_(reach_, model_, inverse_),
       solver_(problem_.GetShape()) {}

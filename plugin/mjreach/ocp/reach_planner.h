@@ -20,8 +20,8 @@ struct PlannerSettings {
 /// Call Capture(), then one of the two solves, and then read the solver's trajectory.
 class ReachPlanner {
  public:
-  ReachPlanner(const mjModel* m, const Joints& joints, const Hand& hand, const Obstacles& obstacles,
-               const PlannerSettings& settings);
+  ReachPlanner(const mjModel* m, const Coupling& coupling, const Hand& hand,
+               const Obstacles& obstacles, const PlannerSettings& settings);
 
   /// Sets the problem up from the present state. Reads `d` up to its velocity stage.
   void Capture(const mjModel* m, const mjData* d, const ReachStart& now, const Horizon& horizon);

@@ -37,11 +37,12 @@ Vector3 PointInTree(const Knot& knot, int link, const Vector3& in_link) {
 // The twist of a point that is fixed to `link`, per unit speed of each planned coordinate.
 Jacobian PointJacobian(const Knot& knot, int link, const Vector3& point) {
   const TreeDynamics<double>& kinematics = knot.Kinematics();
-  Jacobian J = Jacobian::Zero(6, knot.layout().dofs);
+  Jacobian J = Jacobian::Zero(6, kinematics.tree().link_count());
   for (int i = link; i >= 0; i = kinematics.tree().links()[i].parent) {
     const Spatial<double>& axis = kinematics.frame(i).axis;
     Store({axis.angular, axis.linear + Cross(axis.angular, ToVec3(point))}, &J(0, i));
   }
+  kinematics.tree().map().Project(J);
   return J;
 }
 
@@ -108,7 +109,7 @@ void JointLimitResidual::SetBounds(const Tree& tree, const Vector6& hand_error) 
   const double share = std::clamp(wanted, kMinLimitMargin, kMaxLimitMargin);
   for (JointVector* vector : {&lower, &upper, &margin}) vector->resize(tree.size());
   for (int i = 0; i < tree.size(); ++i) {
-    const auto [least, most] = tree.links()[i].range;
+    const auto [least, most] = tree.coordinates()[i].range;
     margin[i] = share * std::min(unit[i], most - least);
     lower[i] = least + margin[i];
     upper[i] = most - margin[i];

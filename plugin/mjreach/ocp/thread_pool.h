@@ -2,60 +2,37 @@
 /// Threads that wait between jobs.
 #pragma once
 
-#include <barrier>
+#include <sys/types.h>
+
 #include <functional>
-#include <thread>
-#include <utility>
-#include <vector>
+#include <memory>
 
 namespace mjreach {
 
 /// Runs one job on several threads at once, again and again, without allocating.
+///
+/// The threads start with the first Run(). They start again in a forked child, which has none.
 class ThreadPool {
  public:
   /// `job` gets the index of its thread. Index 0 is the thread that calls Run().
-  ThreadPool(int count, std::function<void(int)> job) : job_(std::move(job)), barrier_(count) {
-    threads_.reserve(count);
-    try {
-      for (int index = 1; index < count; ++index)
-        threads_.emplace_back([this, index] { Work(index); });
-    } catch (...) {
-      for (auto missing = count - 1 - std::ssize(threads_); missing > 0; --missing) {
-        barrier_.arrive_and_drop();
-      }
-      Stop();
-      throw;
-    }
-  }
+  ThreadPool(int count, std::function<void(int)> job);
   ThreadPool(const ThreadPool&) = delete;
   ThreadPool& operator=(const ThreadPool&) = delete;
-  ~ThreadPool() { Stop(); }
+  ~ThreadPool();
 
-  /// Returns when every thread has done the job.
-  void Run() {
-    barrier_.arrive_and_wait();
-    job_(0);
-    barrier_.arrive_and_wait();
-  }
+  /// Returns when every thread has done the job. If one of them threw, or met an error of the
+  /// engine, it throws that.
+  void Run();
 
  private:
-  void Work(int index) {
-    for (barrier_.arrive_and_wait(); !stopping_; barrier_.arrive_and_wait()) {
-      job_(index);
-      barrier_.arrive_and_wait();
-    }
-  }
+  class Workers;
 
-  void Stop() {
-    stopping_ = true;
-    barrier_.arrive_and_wait();
-    for (std::thread& thread : threads_) thread.join();
-  }
+  void AbandonIfForked();
 
+  int count_;
   std::function<void(int)> job_;
-  std::barrier<> barrier_;
-  bool stopping_ = false;
-  std::vector<std::thread> threads_;
+  std::unique_ptr<Workers> workers_;
+  pid_t process_ = 0;
 };
 
 }  // namespace mjreach

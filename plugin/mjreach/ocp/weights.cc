@@ -61,8 +61,8 @@ constexpr double kObstaclePenaltyFactor = 10;
 double Square(double x) { return x * x; }
 
 // The square of a joint's typical travel, which converts a hinge's weight into a slide's.
-double TravelSquared(const Link& link, const ArmScale& scale) {
-  return link.slide ? Square(scale.reach) : 1;
+double TravelSquared(const TreeCoordinate& coordinate, const ArmScale& scale) {
+  return coordinate.slide ? Square(scale.reach) : 1;
 }
 
 void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmScale& scale,
@@ -74,12 +74,21 @@ void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmS
   w.effort.resize(scale.travel.size());
   for (Eigen::Index j = 0; j < w.effort.size(); ++j) {
     const int i = model.coordinates().driven()[j];
-    const Link& link = tree.links()[i];
-    const double passive = kTypicalSpeed * link.damping[0] + std::abs(link.stiffness[0]);
+    const TreeCoordinate& joint = tree.coordinates()[i];
+    const double passive = kTypicalSpeed * joint.damping[0] + std::abs(joint.stiffness);
     const double torque = acceleration * tree.TypicalInertia(i) + kPassiveTorqueMargin * passive;
     const double usual = 1 / Square(torque * scale.travel[j]);
     w.effort[j] = user.effort == 0.0 ? kMinEffortShare * usual : user.effort.value_or(usual);
   }
+}
+
+// For each planned coordinate, its typical speed over that of the fastest.
+JointVector SpeedShares(const UserWeights& user, const ArmModel& model, const ArmScale& scale) {
+  JointVector shares = JointVector::Ones(model.layout().dofs);
+  if (user.max_speed.size() == 0) return shares;
+  const JointVector speeds = user.max_speed.cwiseQuotient(scale.travel).cwiseMin(kTypicalSpeed);
+  for (Eigen::Index j = 0; j < speeds.size(); ++j) shares[model.coordinates().driven()[j]] = speeds[j] / speeds.maxCoeff();
+  return shares;
 }
 
 void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmModel& model,
@@ -87,10 +96,11 @@ void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmM
   const int n = model.layout().dofs;
   w.running.velocity.setZero(n);
   w.final.velocity.setZero(n);
+ const JointVector shares = SpeedShares(user, model, scale);
   for (int i = 0; i < n; ++i) {
     if (model.coordinates().MayDrift(i)) continue;
-    const double travel = TravelSquared(model.tree().links()[i], scale);
-    const double running = 1 / (Square(kTypicalSpeed) * travel);
+    const double travel = TravelSquared(model.tree().coordinates()[i], scale);
+    const double running = 1 / (Square(shares[i] * kTypicalSpeed) * travel);
     w.running.velocity[i] = user.velocity.value_or(running);
     w.final.velocity[i] = user.final_velocity.value_or(
         objective == Objective::kTrack ? running : kArrivalVelocityWeight / travel);
@@ -106,7 +116,7 @@ void SetPenaltyWeights(const UserWeights& user, const ArmModel& model, const Arm
   for (Eigen::Index j = 0; j < w.effort.size(); ++j) {
     const int i = model.coordinates().driven()[j];
     const double effort = w.effort[j] * Square(kTypicalAcceleration * tree.TypicalInertia(i));
-    stopping += TravelSquared(tree.links()[i], scale) *
+    stopping += TravelSquared(tree.coordinates()[i], scale) *
                 (Square(kTypicalSpeed) * w.running.velocity[i] + effort) /
                 static_cast<double>(w.effort.size());
   }
@@ -118,8 +128,9 @@ void SetPenaltyWeights(const UserWeights& user, const ArmModel& model, const Arm
   w.running.limits.resize(tree.size());
   w.final.limits.resize(tree.size());
   for (int i = 0; i < tree.size(); ++i) {
-    w.running.limits[i] = user.limits.value_or(running / TravelSquared(tree.links()[i], scale));
-    w.final.limits[i] = user.limits.value_or(final / TravelSquared(tree.links()[i], scale));
+    w.running.limits[i] =
+        user.limits.value_or(running / TravelSquared(tree.coordinates()[i], scale));
+    w.final.limits[i] = user.limits.value_or(final / TravelSquared(tree.coordinates()[i], scale));
   }
 }
 

@@ -15,6 +15,9 @@ struct UserWeights {
   std::optional<double> final_position, final_orientation, final_velocity;
   std::optional<double> limits, obstacles;
 
+  /// `maxjointspeed` for each driven joint, or empty. The plan makes less use of a slower joint.
+  JointVector max_speed;
+
   [[nodiscard]] bool AnyOrientation() const { return orientation || final_orientation; }
 
   [[nodiscard]] bool Any() const {

@@ -6,13 +6,15 @@ namespace mjreach {
 
 namespace fs = std::filesystem;
 
-fs::path ModelsFolder() {
+fs::path DataFolder() {
   static const int kInThisLibrary = 0;
   Dl_info library{};
   dladdr(&kInThisLibrary, &library);
   const fs::path folder = fs::weakly_canonical(library.dli_fname).parent_path();
-  return fs::weakly_canonical(folder / MJREACH_MODELS_FROM_LIBRARY);
+  return fs::weakly_canonical(folder / MJREACH_DATA_FROM_LIBRARY);
 }
+
+fs::path ModelsFolder() { return fs::weakly_canonical(DataFolder() / "models"); }
 
 fs::path FindScene(const fs::path& scene) {
   std::error_code ignored;

@@ -8,6 +8,9 @@
 
 namespace mjreach {
 
+/// `share/mjreach` of the installation that this library belongs to.
+MJREACH_API std::filesystem::path DataFolder();
+
 /// The folder `share/mjreach/models` beside the folder that the library is in.
 MJREACH_API std::filesystem::path ModelsFolder();
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "mjreach/arm/engine.h"
+#include "mjreach/arm/relations.h"
 
 namespace mjreach {
 namespace {
@@ -53,7 +54,11 @@ void MakeMotor(mjsActuator* actuator, double gain) {
 
 // A plugin actuator cannot override a gain or a bias in MJCF, so it needs a class that has none.
 void LeaveServoClass(mjSpec* spec, mjsActuator* actuator) {
-  if (mjs_getDefault(actuator->element)->actuator->biastype == mjBIAS_NONE) return;
+  const mjsActuator* inherited = mjs_getDefault(actuator->element)->actuator;
+  if (inherited->biastype == mjBIAS_NONE && inherited->gaintype == mjGAIN_FIXED &&
+      inherited->dyntype == mjDYN_NONE) {
+    return;
+  }
   mjsDefault* plain = mjs_findDefault(spec, "mjreach");
   if (plain == nullptr) {
     plain = mjs_addDefault(spec, "mjreach", mjs_getSpecDefault(spec));
@@ -79,47 +84,28 @@ mjsActuator* AddPlain(mjSpec* spec, const std::string& name, mjtTrn type, const 
   return actuator;
 }
 
-std::vector<mjsElement*> ById(mjSpec* spec, mjtObj type) {
-  std::vector<mjsElement*> elements;
-  for (mjsElement* element = mjs_firstElement(spec, type); element != nullptr;
-       element = mjs_nextElement(spec, element)) {
-    elements.push_back(element);
-  }
-  std::stable_sort(elements.begin(), elements.end(),
-                   [](mjsElement* a, mjsElement* b) { return mjs_getId(a) < mjs_getId(b); });
-  return elements;
-}
-
-std::string UnusedName(mjSpec* spec, mjtObj type, std::string name) {
-  while (mjs_findElement(spec, type, name.c_str()) != nullptr) name += '_';
-  return name;
-}
-
-void AddActuator(mjSpec* spec, const mjModel* m, int joint, mjsElement* element,
-                 const mjsPlugin& instance) {
-  std::string name = mjs_getString(mjs_getName(element));
-  if (name.empty()) {
-    name = mjs_getString(mjs_getName(instance.element)) + ("_joint" + std::to_string(joint));
-    name = UnusedName(spec, mjOBJ_JOINT, name);
-    mjs_setName(element, name.c_str());
-  }
+void AddActuator(const Draft& draft, int joint) {
+  const mjModel* m = draft.model();
+  const std::string name = draft.JointName(joint);
   mjsActuator* actuator =
-      AddPlain(spec, UnusedName(spec, mjOBJ_ACTUATOR, name), mjTRN_JOINT, name, 1);
+      AddPlain(draft.spec(), UnusedName(draft.spec(), mjOBJ_ACTUATOR, name), mjTRN_JOINT, name, 1);
   if (m->jnt_actfrclimited[joint]) {
     SetForceRange(actuator,
                   {Row(m->jnt_actfrcrange, joint, 2)[0], Row(m->jnt_actfrcrange, joint, 2)[1]});
   }
-  AssignToInstance(actuator->plugin, instance);
 }
 
-// `joint_of` has an entry for each actuator, old and new: its joint if it was converted, else -1.
-void RewriteKey(mjsKey* key, const mjModel* m, int id, const std::vector<int>& joint_of,
-                bool position_ctrl) {
+void RewriteKey(const Draft& draft, int id, const Drive& drive, bool position_ctrl) {
+  const mjModel* m = draft.unscaled();
+  const mjtNum* qpos = Row(m->key_qpos, id, m->nq);
   std::vector<double> ctrl;
   std::vector<double> act;
-  for (int actuator = 0; actuator < std::ssize(joint_of); ++actuator) {
-    if (const int joint = joint_of[actuator]; joint >= 0) {
-      ctrl.push_back(position_ctrl ? Row(m->key_qpos, id, m->nq)[m->jnt_qposadr[joint]] : 0);
+  for (int actuator = 0; actuator < m->nactuator; ++actuator) {
+    const auto is_in = [actuator](const std::vector<int>& list) {
+      return std::find(list.begin(), list.end(), actuator) != list.end();
+    };
+    if (is_in(drive.actuators) || is_in(drive.idled)) {
+      ctrl.push_back(position_ctrl ? TransmissionLength(m, actuator, qpos) : 0);
       continue;
     }
     std::copy_n(Row(m->key_ctrl, id, m->nu) + m->actuator_ctrladr[actuator],
@@ -128,27 +114,14 @@ void RewriteKey(mjsKey* key, const mjModel* m, int id, const std::vector<int>& j
     std::copy_n(Row(m->key_act, id, m->na) + m->actuator_actadr[actuator],
                 m->actuator_actnum[actuator], std::back_inserter(act));
   }
+  for (const int joint : drive.new_joints)
+    ctrl.push_back(position_ctrl ? qpos[m->jnt_qposadr[joint]] : 0);
+  mjsKey* key = mjs_asKey(draft.elements().keys.at(id));
   mjs_setDouble(key->ctrl, ctrl.data(), static_cast<int>(ctrl.size()));
   mjs_setDouble(key->act, act.data(), static_cast<int>(act.size()));
 }
 
 }  // namespace
-
-Elements::Elements(mjSpec* spec)
-    : joints(ById(spec, mjOBJ_JOINT)),
-      actuators(ById(spec, mjOBJ_ACTUATOR)),
-      keys(ById(spec, mjOBJ_KEY)) {}
-
-std::vector<int> UndrivenChain(const mjModel* m, int body) {
-  std::vector<int> chain;
-  for (int dof = LastDof(m, body); dof >= 0; dof = m->dof_parentid[dof]) {
-    if (IsScalar(m, dof)) chain.insert(chain.begin(), m->dof_jntid[dof]);
-  }
-  for (int actuator = 0; actuator < m->nactuator; ++actuator) {
-    if (m->actuator_plugin[actuator] >= 0) std::erase(chain, ActuatedJoint(m, actuator));
-  }
-  return chain;
-}
 
 void AssignToInstance(mjsPlugin& member, const mjsPlugin& instance) {
   member.active = true;
@@ -159,40 +132,25 @@ void AssignToInstance(mjsPlugin& member, const mjsPlugin& instance) {
 
 void AddInput(mjSpec* spec, const std::string& name, const std::string& site) {
   AddPlain(spec, name, mjTRN_SITE, site, 0);
-  for (mjsElement* element : ById(spec, mjOBJ_KEY)) {
-    int size = 0;
-    const double* old = mjs_getDouble(mjs_asKey(element)->ctrl, &size);
-    std::vector<double> ctrl(old, old + size);
-    ctrl.push_back(0);
-    mjs_setDouble(mjs_asKey(element)->ctrl, ctrl.data(), size + 1);
-  }
 }
 
-void ConvertActuators(mjSpec* spec, const mjModel* m, const Elements& elements,
-                      const std::vector<int>& chain, const mjsPlugin& instance,
-                      bool position_ctrl) {
-  std::vector<int> joint_of(m->nactuator, -1);
-  bool any = false;
-  for (int id = 0; id < m->nactuator; ++id) {
-    const int joint = ActuatedJoint(m, id);
-    if (std::find(chain.begin(), chain.end(), joint) == chain.end()) continue;
-    // A joint's second actuator, such as the velocity half of a servo, stays as an idle one.
-    const bool second = std::find(joint_of.begin(), joint_of.end(), joint) != joint_of.end();
-    mjsActuator* actuator = mjs_asActuator(elements.actuators.at(id));
-    MakeMotor(actuator, second ? 0 : 1);
-    LeaveServoClass(spec, actuator);
-    SetForceRange(actuator, ForceRange(m, id));
-    if (!second) AssignToInstance(actuator->plugin, instance);
-    joint_of[id] = joint;
-    any = true;
+std::vector<int> ConvertActuators(Draft& draft, const Drive& drive, bool position_ctrl) {
+  const mjModel* m = draft.model();
+  for (const bool idle : {false, true}) {
+    for (const int id : idle ? drive.idled : drive.actuators) {
+      mjsActuator* actuator = mjs_asActuator(draft.elements().actuators.at(id));
+      MakeMotor(actuator, idle ? 0 : 1);
+      LeaveServoClass(draft.spec(), actuator);
+      SetForceRange(actuator, ForceRange(m, id));
+    }
   }
-  for (std::size_t i = 0; i < chain.size() && !any; ++i) {
-    AddActuator(spec, m, chain[i], elements.joints.at(chain[i]), instance);
-    joint_of.push_back(chain[i]);
+  std::vector<int> motors = drive.actuators;
+  for (std::size_t i = 0; i < drive.new_joints.size(); ++i) {
+    AddActuator(draft, drive.new_joints[i]);
+    motors.push_back(static_cast<int>(m->nactuator + i));
   }
-  for (int id = 0; id < m->nkey; ++id) {
-    RewriteKey(mjs_asKey(elements.keys.at(id)), m, id, joint_of, position_ctrl);
-  }
+  for (int id = 0; id < m->nkey; ++id) RewriteKey(draft, id, drive, position_ctrl);
+  return motors;
 }
 
 }  // namespace mjreach

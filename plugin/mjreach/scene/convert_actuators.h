@@ -2,28 +2,17 @@
 /// The part of Attach() that deals with actuators.
 #pragma once
 
-#include <mujoco/mujoco.h>
-
 #include <string>
 #include <vector>
 
+#include "mjreach/scene/drive.h"
+
 namespace mjreach {
 
-/// A spec's elements by their ids in its last compilation. Any edit makes the spec forget the ids.
-struct Elements {
-  explicit Elements(mjSpec* spec);
-
-  std::vector<mjsElement*> joints, actuators, keys;
-};
-
-/// The hinges and slides between the root and `body` that no plugin drives, from the root outwards.
-std::vector<int> UndrivenChain(const mjModel* m, int body);
-
-/// Makes the actuators of the joints in `chain` the instance's, or adds one to each joint if none
-/// has any, and rewrites the keyframes' `ctrl` and `act` to match. `m` is `spec` compiled.
-/// If `position_ctrl`, the keyframes' `ctrl` become their positions; otherwise 0.
-void ConvertActuators(mjSpec* spec, const mjModel* m, const Elements& elements,
-                      const std::vector<int>& chain, const mjsPlugin& instance, bool position_ctrl);
+/// Makes the drive's actuators plain motors, adds its new ones, and rewrites the keyframes' `ctrl`
+/// and `act` to match. If `position_ctrl`, a keyframe's `ctrl` becomes the position there;
+/// otherwise 0. Returns the ids that the motors have once the draft is compiled.
+std::vector<int> ConvertActuators(Draft& draft, const Drive& drive, bool position_ctrl);
 
 /// Adds an actuator that exerts no force, to carry a value in `ctrl`.
 void AddInput(mjSpec* spec, const std::string& name, const std::string& site);

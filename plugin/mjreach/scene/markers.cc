@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "mjreach/arm/engine.h"
+#include "mjreach/scene/moved_keyframes.h"
 
 namespace mjreach {
 namespace {
@@ -23,17 +24,15 @@ void SetShape(Shape* shape, mjtGeom type, const Vector3& size, const std::array<
   mjs_setString(shape->material, "");
 }
 
-// A translucent box to drag in a viewer, longest along z and shortest along x. It has no mass and
-// no contacts.
-void AddHandle(mjsBody* body, double size) {
-  mjsGeom* geom = mjs_addGeom(body, nullptr);
-  SetShape(geom, mjGEOM_BOX, size * Vector3(0.7, 1, 1.4), {1, 0.7F, 0.1F, 0.45F});
+}  // namespace
+
+void MakeDecoration(mjsGeom* geom, mjtGeom type, const Vector3& size,
+                    const std::array<float, 4>& colour) {
+  SetShape(geom, type, size, colour);
   geom->contype = geom->conaffinity = 0;
   geom->mass = 0;
   mjs_setString(geom->meshname, "");
 }
-
-}  // namespace
 
 void AddHandSite(mjSpec* spec, const std::string& body, const std::string& name) {
   mjsSite* site = mjs_addSite(mjs_findBody(spec, body.c_str()), nullptr);
@@ -41,23 +40,30 @@ void AddHandSite(mjSpec* spec, const std::string& body, const std::string& name)
   SetShape(site, mjGEOM_SPHERE, Vector3::Constant(0.005), {1, 1, 1, 1});
 }
 
-void AddTarget(mjSpec* spec, const mjModel* m, const Elements& elements, const std::string& name,
-               int site, int first_joint) {
+void AddTarget(const Draft& draft, const std::string& name, int site, int first_joint,
+               const std::vector<double>& start_qpos) {
+  mjSpec* spec = draft.spec();
+  const mjModel* m = draft.unscaled();
   const DataPtr d(mj_makeData(m));
   const auto hand_at = [&](const mjtNum* qpos) {
     std::copy_n(qpos, m->nq, d->qpos);
     mj_kinematics(m, d.get());
     return Frame{mjOBJ_SITE, site}.InWorld(d.get());
   };
-  const Pose start = hand_at(m->qpos0);
+  const Pose start = hand_at(start_qpos.data());
   mjsBody* body = mjs_addBody(mjs_findBody(spec, "world"), nullptr);
   mjs_setName(body->element, name.c_str());
   body->mocap = true;
   std::copy_n(start.position.data(), 3, body->pos);
   WriteQuaternion(start.orientation, body->quat);
   const double span = (start.position - Read3(d->xanchor, first_joint)).norm();
-  AddHandle(body, 0.05 * std::max(span, 0.2 * m->stat.extent));
+  // A translucent box to drag in a viewer, longest along z and shortest along x.
+  const double size = 0.05 * std::max(span, 0.2 * draft.model()->stat.extent);
+  MakeDecoration(mjs_addGeom(body, nullptr), mjGEOM_BOX, size * Vector3(0.7, 1, 1.4),
+                 {1, 0.7F, 0.1F, 0.45F});
   spec->compiler.discardvisual = false;  // It would take the handle too.
+
+  if (m->nkey > 0) RecordPlacement(spec, name, start);
 
   // The new body is the last, so its pose goes at the end of each keyframe's.
   for (int id = 0; id < m->nkey; ++id) {
@@ -69,7 +75,7 @@ void AddTarget(mjSpec* spec, const mjModel* m, const Elements& elements, const s
     mpos.insert(mpos.end(), hand.position.begin(), hand.position.end());
     mquat.insert(mquat.end(), {hand.orientation.w(), hand.orientation.x(), hand.orientation.y(),
                                hand.orientation.z()});
-    mjsKey* key = mjs_asKey(elements.keys.at(id));
+    mjsKey* key = mjs_asKey(draft.elements().keys.at(id));
     mjs_setDouble(key->mpos, mpos.data(), static_cast<int>(mpos.size()));
     mjs_setDouble(key->mquat, mquat.data(), static_cast<int>(mquat.size()));
   }

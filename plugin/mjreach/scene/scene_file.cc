@@ -4,7 +4,7 @@
 
 #include <array>
 #include <cerrno>
-#include <cstdlib>
+
 #include <cstring>
 #include <fstream>
 #include <functional>
@@ -12,6 +12,11 @@
 #include <vector>
 
 #include "mjreach/config/text.h"
+#include "mjreach/scene/assets.h"
+#include "mjreach/scene/packages.h"
+#include "mjreach/scene/xml_text.h"
+#include <utility>
+#include <algorithm>
 
 namespace mjreach {
 namespace {
@@ -20,77 +25,57 @@ namespace fs = std::filesystem;
 
 std::string Named(const fs::path& path) { return "'" + path.string() + "'"; }
 
-void CheckReadable(const fs::path& path) {
-  std::error_code ignored;
-  if (fs::is_directory(path, ignored))
-    throw Error(Named(path) + " is a folder. Name an MJCF or URDF file.");
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw Error("cannot read " + Named(path) + ": " + std::strerror(errno) + ".");
-  std::string start(4, ' ');
-  file.read(start.data(), 4);
-  if (file.gcount() == 0) throw Error(Named(path) + " is empty. Name an MJCF or URDF file.");
-  if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
-      start.find('\0') != std::string::npos) {
-    throw Error(Named(path) + " is UTF-16 or binary, which MuJoCo cannot read. Save it as UTF-8.");
-  }
+bool IsArchive(const fs::path& path) {
+  const std::string extension = Lowercase(path.extension());
+  return extension == ".mjz" || extension == ".zip";
 }
 
-// Calls visit(file, folder, set_file) for each file that an asset comes from. `folder` is where
-// the compiler looks for it.
-void ForEachAsset(
-    mjSpec* spec,
-    const std::function<void(const std::string&, const fs::path&,
-                             const std::function<void(const std::string&)>&)>& visit) {
-  for (const mjtObj type : {mjOBJ_MESH, mjOBJ_HFIELD, mjOBJ_SKIN, mjOBJ_TEXTURE}) {
-    for (mjsElement* asset = mjs_firstElement(spec, type); asset != nullptr;
-         asset = mjs_nextElement(spec, asset)) {
-      const mjsCompiler* compiler = mjs_getCompiler(asset);
-      const fs::path folder =
-          fs::path(mjs_getString(mjs_getOriginSpec(asset)->modelfiledir)) /
-          mjs_getString(type == mjOBJ_TEXTURE ? compiler->texturedir : compiler->meshdir);
-      mjString* file = type == mjOBJ_MESH     ? mjs_asMesh(asset)->file
-                       : type == mjOBJ_HFIELD ? mjs_asHField(asset)->file
-                       : type == mjOBJ_SKIN   ? mjs_asSkin(asset)->file
-                                              : mjs_asTexture(asset)->file;
-      if (*mjs_getString(file) != '\0') {
-        visit(mjs_getString(file), folder,
-              [file](const std::string& to) { mjs_setString(file, to.c_str()); });
-      }
-      for (int face = 0; face < 6 && type == mjOBJ_TEXTURE; ++face) {
-        mjStringVec* faces = mjs_asTexture(asset)->cubefiles;
-        const char* name = mjs_getInStringVec(faces, face);
-        if (name == nullptr || *name == '\0') continue;
-        visit(name, folder,
-              [=](const std::string& to) { mjs_setInStringVec(faces, face, to.c_str()); });
-      }
-    }
+// Hands the parser every file in the same top-level folder as `file`, with its text as UTF-8 and,
+// if there are `notes`, with its colours repaired. That takes in the files that a model includes.
+class TextFilter {
+ public:
+  TextFilter(const fs::path& file, Notes* notes) : notes_(notes) {
+    const fs::path folder = file.root_path() / *file.relative_path().begin();
+    provider_.prefix = "mjreach";
+    provider_.data = this;
+    provider_.open = Open;
+    provider_.read = [](mjResource* resource, const void** buffer) {
+      const auto* text = static_cast<const std::string*>(resource->data);
+      *buffer = text->data();
+      return static_cast<int>(text->size());
+    };
+    provider_.close = [](mjResource* resource) {
+      delete static_cast<std::string*>(std::exchange(resource->data, nullptr));
+    };
+    mj_mountVFS(files_.get(), folder.c_str(), &provider_);
   }
-}
 
-// Looks in the folders above the URDF, then where ROS would.
-fs::path FindInPackage(const std::string& uri, const fs::path& urdf) {
-  const fs::path whole = uri.substr(uri.find("://") + 3);
-  const fs::path package = whole.empty() ? whole : *whole.begin();
-  const fs::path inside = whole.lexically_relative(package);
-  std::vector<fs::path> candidates;
-  for (fs::path folder = fs::absolute(urdf); folder != folder.root_path();) {
-    folder = folder.parent_path();
-    candidates.insert(candidates.end(), {folder / whole, folder / inside});
-  }
-  for (const char* variable : {"ROS_PACKAGE_PATH", "AMENT_PREFIX_PATH"}) {
-    const char* value = std::getenv(variable);
-    std::istringstream folders(value == nullptr ? "" : value);
-    for (std::string folder; std::getline(folders, folder, ':');) {
-      candidates.insert(candidates.end(), {folder / whole, folder / ("share" / whole)});
+  [[nodiscard]] const mjVFS* vfs() { return files_.get(); }
+  [[nodiscard]] const std::vector<fs::path>& opened() const { return opened_; }
+
+ private:
+  static int Open(mjResource* resource) {
+    mjResource* source = mju_openResource(nullptr, resource->name, nullptr, nullptr, 0);
+    if (source == nullptr) return 0;
+    const void* bytes = nullptr;
+    const int size = std::max(0, mju_readResource(source, &bytes));
+    auto text = std::make_unique<std::string>(static_cast<const char*>(bytes), size);
+    mju_closeResource(source);
+    auto* filter = static_cast<TextFilter*>(resource->provider->data);
+    filter->opened_.emplace_back(resource->name);
+    if (std::string utf8 = ToUtf8(*text); utf8.find('\0') == std::string::npos) {
+      Notes* notes = filter->notes_;
+      *text = notes == nullptr ? std::move(utf8) : RepairColours(std::move(utf8), *notes);
     }
+    resource->data = text.release();
+    return 1;
   }
-  for (const fs::path& candidate : candidates) {
-    if (std::error_code ignored; fs::is_regular_file(candidate, ignored))
-      return fs::absolute(candidate);
-  }
-  throw Error("cannot find '" + uri + "'. Put the folder " + Named(package) +
-              " next to the URDF, or add the folder that holds it to ROS_PACKAGE_PATH.");
-}
+
+  Notes* notes_;
+  std::vector<fs::path> opened_;
+  mjpResourceProvider provider_{};
+  VirtualFiles files_;
+};
 
 // Relative if the two share a folder below the root, so that they can be moved together.
 fs::path PathFrom(const fs::path& folder, const fs::path& file) {
@@ -146,27 +131,55 @@ void WriteChecked(const fs::path& path, const std::string& text,
 
 }  // namespace
 
-SpecPtr ReadSpec(const fs::path& path) {
-  CheckReadable(path);
+std::string ReadBytes(const fs::path& path) {
+  std::error_code ignored;
+  if (fs::is_directory(path, ignored))
+    throw Error(Named(path) + " is a folder. Name an MJCF or URDF file.");
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) throw Error("cannot read " + Named(path) + ": " + std::strerror(errno) + ".");
+  std::ostringstream bytes;
+  bytes << file.rdbuf();
+  return bytes.str();
+}
+
+std::string ReadText(const fs::path& path) {
+  const std::string bytes = ReadBytes(path);
+  if (bytes.empty()) throw Error(Named(path) + " is empty. Name an MJCF or URDF file.");
+  if (IsArchive(path)) return {};
+  std::string text = ToUtf8(bytes);
+  if (text.find('\0') != std::string::npos) {
+    throw Error(Named(path) + " is binary. Name an MJCF, URDF or MJZ file.");
+  }
+  return text;
+}
+
+SpecPtr ReadSpec(const fs::path& path, Notes* notes) {
+  ReadText(path);
+  const fs::path file = fs::absolute(path);
   std::array<char, 1024> error{};
-  SpecPtr spec(mj_parseXML(path.c_str(), nullptr, error.data(), error.size()));
+  TextFilter filter(file, notes);
+  SpecPtr spec(IsArchive(path)
+                   ? mj_parse(file.c_str(), nullptr, nullptr, error.data(), error.size())
+                   : mj_parseXML(file.c_str(), filter.vfs(), error.data(), error.size()));
   if (!spec) throw Error("cannot load " + Named(path) + ": " + Trim(error.data()));
-  ForEachAsset(spec.get(),
-               [&](const std::string& file, const fs::path& /*folder*/, const auto& set) {
-                 if (file.starts_with("package://")) set(FindInPackage(file, path).string());
-                 if (file.starts_with("file://")) set(file.substr(std::strlen("file://")));
-               });
+  MapAssetFiles(spec.get(), [&](const std::string& asset, const fs::path& /*folder*/) {
+    return ResolveAddress(asset, path);
+  });
   return spec;
 }
 
 std::vector<fs::path> SourceFiles(const fs::path& path) {
-  // The list must be a std::vector of MuJoCo's own C++ library, so borrow one from a new texture.
-  const SpecPtr scratch(mj_makeSpec());
-  mjStringVec* list = mjs_addTexture(scratch.get(), nullptr)->cubefiles;
-  mju_getXMLDependencies(path.c_str(), list);
+  const fs::path file = fs::absolute(path);
+  TextFilter filter(file, nullptr);
   std::vector<fs::path> files{path};
-  for (int i = 0; mjs_getInStringVec(list, i) != nullptr; ++i)
-    files.emplace_back(mjs_getInStringVec(list, i));
+  if (IsArchive(path)) return files;
+  const SpecPtr spec(mj_parseXML(file.c_str(), filter.vfs(), nullptr, 0));
+  files.insert(files.end(), filter.opened().begin(), filter.opened().end());
+  if (!spec) return files;
+  MapAssetFiles(spec.get(), [&](const std::string& asset, const fs::path& folder) {
+    files.push_back(folder / asset);
+    return asset;
+  });
   return files;
 }
 
@@ -175,6 +188,11 @@ ModelPtr Compile(mjSpec* spec, const mjVFS* vfs) {
   if (model) return model;
   // The engine wraps a plugin's own message in words about plugin ids.
   const std::string message = mjs_getError(spec);
+  if (message.find("no decoder found for mesh") != std::string::npos) {
+    throw Error(message +
+                "\nMuJoCo reads STL, OBJ and MSH. The command 'mjreach attach' converts a URDF's "
+                "other meshes.");
+  }
   const std::size_t ours = message.rfind("\nmjreach.");
   throw Error(Trim(ours == std::string::npos ? message : message.substr(ours)));
 }
@@ -182,9 +200,9 @@ ModelPtr Compile(mjSpec* spec, const mjVFS* vfs) {
 void WriteSpec(mjSpec* spec, const fs::path& path) {
   Compile(spec);
   const fs::path target = fs::weakly_canonical(fs::absolute(path));
-  ForEachAsset(spec, [&](const std::string& file, const fs::path& folder, const auto& set) {
+  MapAssetFiles(spec, [&](const std::string& file, const fs::path& folder) {
     const fs::path name = spec->strippath ? fs::path(file).filename() : fs::path(file);
-    set(PathFrom(target.parent_path(), folder / name).string());
+    return PathFrom(target.parent_path(), folder / name).string();
   });
   spec->strippath = false;
   mjs_setString(spec->compiler.meshdir, "");

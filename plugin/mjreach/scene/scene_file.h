@@ -12,11 +12,18 @@
 #include "mjreach/arm/engine_pointers.h"
 #include "mjreach/export.h"
 #include "mjreach/host/error.h"
+#include "mjreach/scene/spec.h"
 
 namespace mjreach {
 
-/// Parses MJCF or URDF, and finds the files of a URDF's `package://` meshes.
-MJREACH_API SpecPtr ReadSpec(const std::filesystem::path& path);
+MJREACH_API std::string ReadBytes(const std::filesystem::path& path);
+
+/// A model file's text as UTF-8; empty for an archive.
+MJREACH_API std::string ReadText(const std::filesystem::path& path);
+
+/// Parses MJCF, URDF or an MJZ archive, and finds the files of `package://` meshes. Given `notes`,
+/// it also repairs malformed colours, and says so there.
+MJREACH_API SpecPtr ReadSpec(const std::filesystem::path& path, Notes* notes = nullptr);
 
 /// The file itself and all that it includes or refers to.
 MJREACH_API std::vector<std::filesystem::path> SourceFiles(const std::filesystem::path& path);

@@ -20,6 +20,7 @@ def main() -> None:
     variable = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
     folders = [*mujoco.submodule_search_locations, os.environ.get(variable, "")]
     os.environ[variable] = os.pathsep.join(folder for folder in folders if folder)
+    os.environ["MJREACH_PYTHON"] = sys.executable  # It runs the URDF converter.
     os.execv(_library.PACKAGE / "bin" / "mjreach", ["mjreach", *sys.argv[1:]])
 
 

@@ -1,0 +1,33 @@
+/// \file
+/// Simulates until a hand has arrived, or will not. Internal: for attach and the command.
+#pragma once
+
+#include <mujoco/mujoco.h>
+
+#include "mjreach/export.h"
+
+namespace mjreach {
+
+struct Settling {
+  enum class End {
+    kArrived,   ///< It has stayed within 1 mm and 0.5° of its target.
+    kAtRest,    ///< It has stopped short.
+    kMoving,    ///< It has done neither in kLongestSettling.
+    kFallen,    ///< Its free base has toppled or dropped.
+    kUnstable,  ///< The engine has reset the simulation.
+  };
+
+  End end = End::kMoving;
+  double position_error = 0, orientation_error = 0;  ///< m and rad.
+  double seconds = 0;                                ///< Until it arrived, or was given up.
+};
+
+/// s. With much less, a slow lift never arrives. Much more only makes a failure take longer.
+inline constexpr double kLongestSettling = 12;
+
+/// Steps `d`. To have arrived, the hand must stay on its target for `stay` seconds.
+MJREACH_API Settling Settle(const mjModel* m, mjData* d, int instance, double stay);
+
+MJREACH_API bool HasBlownUp(const mjData* d);
+
+}  // namespace mjreach

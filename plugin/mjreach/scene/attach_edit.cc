@@ -1,0 +1,248 @@
+#include "mjreach/scene/attach_edit.h"
+
+#include <algorithm>
+#include <array>
+
+#include <utility>
+#include "mjreach/arm/engine.h"
+
+#include "mjreach/config/driven_joints.h"
+#include "mjreach/config/gains.h"
+#include "mjreach/config/plugin_type.h"
+#include "mjreach/config/text.h"
+#include "mjreach/scene/convert_actuators.h"
+#include "mjreach/scene/markers.h"
+#include "mjreach/scene/ratings.h"
+#include "mjreach/scene/repair_constraints.h"
+#include "mjreach/scene/repair_parts.h"
+#include "mjreach/scene/scene_file.h"
+#include "mjreach/scene/start_pose.h"
+#include "mjreach/arm/limbs.h"
+#include "mjreach/math/second_order.h"
+
+namespace mjreach {
+namespace {
+
+[[noreturn]] void Fail(const std::string& message) { throw Error("attach: " + message); }
+
+// Sites, then bodies, at the ends of the longest chains of joints.
+std::string LikelyHands(const mjModel* m) {
+  const auto list = [m](mjtObj type) {
+    std::vector<std::string> names = NamesOf(m, type);
+    const auto depth = [&](const std::string& name) {
+      return UndrivenChain(m, Frame{type, mj_name2id(m, type, name.c_str())}.Body(m)).size();
+    };
+    std::erase_if(names, [&](const std::string& name) { return depth(name) == 0; });
+    std::reverse(names.begin(), names.end());
+    std::stable_sort(names.begin(), names.end(),
+                     [&](const auto& a, const auto& b) { return depth(a) > depth(b); });
+    return ListNames(names);
+  };
+  return " Likely sites: " + list(mjOBJ_SITE) + ". Likely bodies: " + list(mjOBJ_BODY) + ".";
+}
+
+const PluginType& CheckOptions(mjSpec* spec, const AttachOptions& options) {
+  const std::string controller = Lowercase(Trim(options.controller));
+  const PluginType* plugin_type =
+      FindPluginType(controller.starts_with("mjreach.") ? controller : "mjreach." + controller);
+  if (plugin_type == nullptr)
+    Fail("controller " + Quote(options.controller) + " is not allowed. Give osc, ilqr or joint.");
+  for (const auto& [key, value] : options.config) {
+    if (key == "site") Fail("give the hand as the site or the body, not as the key 'site'.");
+    if (std::find(plugin_type->keys.begin(), plugin_type->keys.end(), key) !=
+        plugin_type->keys.end())
+      continue;
+    Fail(std::string(plugin_type->name) + " has no key " + Quote(key) + ". Its keys: " +
+         ListNames({plugin_type->keys.begin(), plugin_type->keys.end()}, key) + ".");
+  }
+  if (options.name.empty()) Fail("the name is empty. Give one, such as 'arm'.");
+  const auto check_unused = [&](mjtObj type, const std::string& name) {
+    if (mjs_findElement(spec, type, name.c_str()) == nullptr) return;
+    Fail("the model already has " + Quote(name) + ". Give this controller another name.");
+  };
+  check_unused(mjOBJ_PLUGIN, options.name);
+  if (!options.config.contains("target")) check_unused(mjOBJ_BODY, options.name + "_target");
+  if (!options.body.empty()) check_unused(mjOBJ_SITE, options.name + "_hand");
+  if (options.status) check_unused(mjOBJ_SENSOR, options.name + "_status");
+  return *plugin_type;
+}
+
+void CheckHand(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs) {
+  std::string problem;
+  if (options.site.empty() == options.body.empty()) {
+    problem = "name the hand, by either a site or a body.";
+  } else if (!options.site.empty() &&
+             mjs_findElement(spec, mjOBJ_SITE, options.site.c_str()) == nullptr) {
+    problem = "site " + Quote(options.site) + " is not in the model.";
+  } else if (!options.body.empty() && mjs_findBody(spec, options.body.c_str()) == nullptr) {
+    problem = "body " + Quote(options.body) + " is not in the model.";
+  }
+  if (problem.empty()) return;
+  Fail(problem + LikelyHands(Compile(spec, vfs).get()));
+}
+
+std::string XmlText(const std::string& text) {
+  std::string escaped;
+  for (const char c : text) {
+    const bool special = c == '&' || c == '<' || c == '>' || c == '"' || (c > 0 && c < ' ');
+    escaped += special ? "&#" + std::to_string(int{c}) + ";" : std::string(1, c);
+  }
+  return escaped;
+}
+
+// mjs_setPluginAttributes takes a std::map of MuJoCo's own C++ library, which need not be ours. So
+// MuJoCo builds the map, by parsing, and it is passed on unopened.
+mjsPlugin* AddInstance(mjSpec* spec, const PluginType& plugin_type, const std::string& name,
+                       const std::map<std::string, std::string>& config) {
+  std::string xml = R"(<mujoco><extension><plugin plugin=")" + std::string(plugin_type.name) +
+                    R"("><instance name="i">)";
+  for (const auto& [key, value] : config)
+    xml += "<config key=\"" + key + "\" value=\"" + XmlText(value) + "\"/>";
+  xml += "</instance></plugin></extension></mujoco>";
+  std::array<char, 1024> error{};
+  const SpecPtr scratch(mj_parseXMLString(xml.c_str(), nullptr, error.data(), error.size()));
+  if (!scratch) Fail(error.data());
+
+  mjs_activatePlugin(spec, plugin_type.name);
+  mjsPlugin* instance = mjs_addPlugin(spec);
+  mjs_setName(instance->element, name.c_str());
+  mjs_setString(instance->plugin_name, plugin_type.name);
+  const mjsPlugin* parsed = mjs_asPlugin(mjs_firstElement(scratch.get(), mjOBJ_PLUGIN));
+  mjs_setPluginAttributes(instance, const_cast<void*>(mjs_getPluginAttributes(parsed)));
+  return instance;
+}
+
+std::vector<int> MakeMotors(Draft& draft, const AttachOptions& options, const std::string& site,
+                            bool position_ctrl) {
+  const mjModel* m = draft.model();
+  const int body = m->site_bodyid[mj_name2id(m, mjOBJ_SITE, site.c_str())];
+  const std::string hand = Quote(options.site + options.body);
+  const std::vector<int> chain = UndrivenChain(m, body);
+  if (chain.empty()) {
+    Fail(hand + " is moved by no hinge or slide that is not already driven by a plugin." +
+         LikelyHands(m));
+  }
+  const Drive drive = ChooseDrive(draft, chain, options.repair);
+  if (drive.actuators.empty() && drive.new_joints.empty()) {
+    Fail("no joint that moves " + hand + " can be driven. " + draft.notes.back());
+  }
+  NoteOtherJoints(draft, body);
+  return ConvertActuators(draft, drive, position_ctrl);
+}
+
+void RepairConstraints(Draft& draft, const Coupling& coupling) {
+  const std::size_t before = draft.notes.size();
+  ReleaseMocapWelds(draft, coupling);
+  ExcludeOverlaps(draft, coupling);
+  if (draft.notes.size() > before) draft.Compile();
+}
+
+// Whether gravity moves a free base, and so perhaps the hand out of reach.
+bool MaySettle(const mjModel* m, const Coupling& coupling) {
+  const int tree = m->dof_treeid[coupling.Lead(0).dof];
+  return m->jnt_type[m->dof_jntid[m->tree_dofadr[tree]]] == mjJNT_FREE && !Gravity(m).isZero();
+}
+
+// Returns the start, and adds its keyframe and its posture if it has them.
+Start PlaceStart(Draft& draft, const Coupling& coupling, const AttachOptions& options, bool has_hand,
+                 const std::optional<Start>& chosen, std::map<std::string, std::string>& config,
+                 AttachEdit& edit) {
+  const mjModel* m = draft.model();
+  if (!options.repair) return {{m->qpos0, m->qpos0 + m->nq}, ""};
+  Start start = chosen ? *chosen : ProposeStart(draft, coupling);
+  const bool may_rehearse = !chosen && has_hand && !config.contains("target");
+  if (may_rehearse && (!start.reason.empty() || MaySettle(m, coupling))) {
+    edit.to_rehearse = start;
+    start.is_posture = true;
+  } else if (start.reason.empty()) {
+    return start;
+  }
+  if (start.is_qpos0) MoveReferencePose(draft, coupling, start);
+  const std::string key = AddStartKey(draft, coupling, start, options.name + "_start", !has_hand);
+  if (start.is_posture) config.emplace("posture", key);
+  return start;
+}
+
+void AddSpeedLimits(Draft& draft, const Coupling& coupling, Law law,
+                    std::map<std::string, std::string>& config) {
+  const double fallback =
+      law == Law::kOsc ? DefaultJointSpeed(draft.model()->opt.timestep) : kSpeedRange.highest;
+  const std::string speeds = RecordedSpeeds(draft.model(), coupling, fallback);
+  if (speeds.empty() || !config.emplace("maxjointspeed", speeds).second) return;
+  draft.notes.push_back("Set maxjointspeed to the URDF's velocity limits: " + speeds + ".");
+}
+
+// OSC has no disturbance observer by default, and a limb that leans on something would need one.
+void AddObserver(Draft& draft, const Coupling& coupling, int site, std::map<std::string, std::string>& config) {
+  const mjModel* m = draft.model();
+  const std::vector<char> limp = LimpBodies(m, coupling.joints(), m->site_bodyid[site]);
+  const auto first = std::find(limp.begin(), limp.end(), 1);
+  const std::string rate = FormatNumber(DefaultRate(m->opt.timestep));
+  if (first == limp.end() || config.contains("stiffness") || !config.emplace("ki", rate).second) return;
+  draft.notes.push_back("Set ki to " + rate + ", since body " + Quote(NameOf(m, mjOBJ_BODY, static_cast<int>(first - limp.begin()))) +
+                        " hangs limp from a driven joint, and may lean on something.");
+}
+
+void AddInputsAndStatus(mjSpec* spec, const AttachOptions& options, const std::string& site,
+                        const mjsPlugin& instance) {
+  for (const auto& [key, value] : options.config) {
+    if (key != "stiffness_ctrl" && key != "wrench_ctrl") continue;
+    for (const std::string& name : SplitList(value)) {
+      if (mjs_findElement(spec, mjOBJ_ACTUATOR, name.c_str()) == nullptr)
+        AddInput(spec, name, site);
+    }
+  }
+  if (!options.status) return;
+  mjsSensor* sensor = mjs_addSensor(spec);
+  mjs_setName(sensor->element, (options.name + "_status").c_str());
+  sensor->type = mjSENS_PLUGIN;
+  AssignToInstance(sensor->plugin, instance);
+}
+
+}  // namespace
+
+AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs, const std::optional<Start>& start) {
+  const PluginType& plugin_type = CheckOptions(spec, options);
+  const bool has_hand = plugin_type.law != Law::kJoint;
+  Draft draft(spec, vfs, options.name);
+  // Links are fused only at the end, once the edits have named those that must stay.
+  const bool fuse = std::exchange(spec->compiler.fusestatic, false);
+  if (options.repair) {
+    if (fuse && spec->compiler.discardvisual)
+      NoteEstimatedInertias(spec, draft.notes);  // A URDF's defaults.
+    RepairParts(spec, vfs, draft.notes);
+  }
+  CheckHand(spec, options, vfs);
+  const std::string site = options.body.empty() ? options.site : options.name + "_hand";
+  if (!options.body.empty()) AddHandSite(spec, options.body, site);
+  draft.Compile();
+
+  const std::vector<int> motors = MakeMotors(draft, options, site, !has_hand);
+  draft.Compile();
+  const Coupling coupling(draft.model(), motors);
+  CheckCoupling(draft.model(), coupling, "attach: ");
+  if (options.repair) RepairConstraints(draft, coupling);
+  AttachEdit edit;
+  std::map<std::string, std::string> config = options.config;
+  const Start placed = PlaceStart(draft, coupling, options, has_hand, start, config, edit);
+  RateTorques(draft, coupling, options.lift_limits);
+  if (options.repair) AddSpeedLimits(draft, coupling, plugin_type.law, config);
+  const int site_id = mj_name2id(draft.model(), mjOBJ_SITE, site.c_str());
+  if (options.repair && plugin_type.law == Law::kOsc) AddObserver(draft, coupling, site_id, config);
+  if (has_hand) config["site"] = site;
+  if (has_hand && config.emplace("target", options.name + "_target").second) {
+    AddTarget(draft, config["target"], site_id,
+              coupling.Lead(0).id, placed.qpos);
+  }
+  const mjsPlugin* instance = AddInstance(spec, plugin_type, options.name, config);
+  for (const int motor : motors) {
+    AssignToInstance(mjs_asActuator(draft.elements().actuators.at(motor))->plugin, *instance);
+  }
+  AddInputsAndStatus(spec, options, site, *instance);
+  spec->compiler.fusestatic = fuse;
+  edit.model = Compile(spec, vfs);  // Until then the engine would not attach it to another spec.
+  edit.notes = std::move(draft.notes);
+  return edit;
+}
+
+}  // namespace mjreach
