@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-
 #include <map>
 #include <utility>
+
 #include "cli/scene.h"
 #include "cli/urdf_import.h"
 #include "mjreach/config/text.h"

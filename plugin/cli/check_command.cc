@@ -34,8 +34,8 @@ const char* Describe(Trial::Result result) {
     case Trial::Result::kSkipped:
       return "skipped";
     case Trial::Result::kBlocked:
- return "blocked";
- case Trial::Result::kFailed:
+      return "blocked";
+    case Trial::Result::kFailed:
       break;
   }
   return "failed";

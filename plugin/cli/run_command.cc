@@ -6,10 +6,10 @@
 #include <numbers>
 
 #include "cli/report.h"
+#include "mjreach/host/settle.h"
 #include "mjreach/scene/scene_file.h"
 #include "mjreach/show/plot.h"
 #include "mjreach/show/window.h"
-#include "mjreach/host/settle.h"
 
 namespace mjreach::cli {
 namespace {

@@ -4,15 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <optional>
 
 #include "mjreach/arm/engine.h"
 #include "mjreach/collision/free_poses.h"
 #include "mjreach/config/text.h"
+#include "mjreach/host/settle.h"
 #include "mjreach/host/target.h"
 #include "mjreach/scene/ratings.h"
-#include "mjreach/host/settle.h"
 
 namespace mjreach::cli {
 namespace {
@@ -29,7 +28,6 @@ constexpr double kLeadTime = 4;
 constexpr double kNearMove = 0.2;
 constexpr double kFarMove = 1;
 
-
 class Examiner {
  public:
   Examiner(const Scene& scene, const InstanceInfo& instance)
@@ -41,19 +39,20 @@ class Examiner {
         scratch_(mj_makeData(m_)),
         weak_(FindWeakJoints(m_, coupling_)) {}
 
-  // A start that is not valid, or for which attach has chosen another, is left for the scene's target.
+  // A start that is not valid, or for which attach has chosen another, is left for the scene's
+  // target.
   Trial Hold() {
     FreePoses poses(m_, coupling_, start_->qpos);
     const JointVector pose = coupling_.Positions(start_->qpos);
     Restart();
     const bool has_own_start = mj_name2id(m_, mjOBJ_KEY, (instance_.name + "_start").c_str()) >= 0;
- if (CanAim() && poses.IsValid(pose) && (!has_own_start || instance_.site < 0)) {
+    if (CanAim() && poses.IsValid(pose) && (!has_own_start || instance_.site < 0)) {
       Aim(pose);
     } else if (instance_.site < 0) {
       Aim(poses.Nearest(pose).value_or(pose));
     }
     Trial trial = Attempt("hold", kHoldTime);
- if (trial.result == Trial::Result::kBlocked) trial.result = Trial::Result::kFailed;
+    if (trial.result == Trial::Result::kBlocked) trial.result = Trial::Result::kFailed;
     mj_copyData(start_.get(), m_, data_.get());
     poses_.emplace(m_, coupling_, start_->qpos);
     return trial;
@@ -122,15 +121,17 @@ class Examiner {
         goal[i] = from[i] + std::copysign(size, goal[i] - from[i]);
       }
       goal = poses_->Inside(goal);
- const bool is_new = goal.size() != last_goal_.size() || goal != last_goal_ || 2 * attempt > kAttempts;
- if (is_new && poses_->IsValid(from, goal)) return last_goal_ = goal;
+      const bool is_new =
+          goal.size() != last_goal_.size() || goal != last_goal_ || 2 * attempt > kAttempts;
+      if (is_new && poses_->IsValid(from, goal)) return last_goal_ = goal;
     }
     return {};
   }
 
   Trial Attempt(const std::string& name, double stay) {
     const Settling settling = Settle(m_, data_.get(), instance_.id, stay);
-    Trial trial{name, Trial::Result::kPassed, settling.position_error, settling.orientation_error, settling.seconds};
+    Trial trial{name, Trial::Result::kPassed, settling.position_error, settling.orientation_error,
+                settling.seconds};
     if (settling.end != Settling::End::kArrived) Explain(settling.end, trial);
     return trial;
   }
@@ -139,33 +140,40 @@ class Examiner {
     trial.result = Trial::Result::kFailed;
     std::vector<StopCause>& causes = trial.causes;
     if (end == Settling::End::kUnstable) {
-      causes = {{"the simulation became unstable",
-               R"(Shorten the model's timestep, use integrator="implicitfast", or give light joints an armature.)"}};
+      causes = {
+          {"the simulation became unstable",
+           R"(Shorten the model's timestep, use integrator="implicitfast", or give light joints an armature.)"}};
       return;
     }
     if (end == Settling::End::kFallen) {
       const int base = m_->body_rootid[m_->dof_bodyid[coupling_.Lead(0).dof]];
-      causes = {{"the free base " + Quote(NameOf(m_, mjOBJ_BODY, base)) + " falls, since nothing balances it",
-               "Weld it by removing its free joint, or give it a floor and legs that hold."}};
+      causes = {{"the free base " + Quote(NameOf(m_, mjOBJ_BODY, base)) +
+                     " falls, since nothing balances it",
+                 "Weld it by removing its free joint, or give it a floor and legs that hold."}};
       return;
     }
     const bool saturated = ReadStatus(m_, data_.get(), instance_.id)[kSaturation] > 0;
     for (const WeakJoint& weak : weak_) {
-      if (saturated) causes.push_back({Describe(m_, coupling_, weak), "Attach the robot with --lift-limits."});
+      if (saturated)
+        causes.push_back({Describe(m_, coupling_, weak), "Attach the robot with --lift-limits."});
     }
     if (!causes.empty()) return;
     // An arm that keeps moving may bounce off something, which it touches only now and then.
     const double until = data_->time + (end == Settling::End::kMoving ? kHoldTime : 0);
-    while ((causes = ReadStopCauses(m_, data_.get(), instance_.id)).empty() && data_->time < until && !HasBlownUp(data_.get())) {
+    while ((causes = ReadStopCauses(m_, data_.get(), instance_.id)).empty() &&
+           data_->time < until && !HasBlownUp(data_.get())) {
       mj_step(m_, data_.get());
     }
     if (!causes.empty() && !saturated) trial.result = Trial::Result::kBlocked;
     for (const StopCause& cause : UndrivenCauses()) causes.push_back(cause);
     if (!causes.empty()) return;
-    causes = {end == Settling::End::kAtRest
-        ? StopCause{"a force that is not in the controller's model holds the arm back", "Set ki, which cancels it."}
-        : StopCause{fmt::format("the hand is still moving after {:g} s", kLongestSettling),
-             "If it is slow, raise maxjointspeed or the torque limits. If it shakes, lower kp or shorten the timestep."}};
+    causes = {
+        end == Settling::End::kAtRest
+            ? StopCause{"a force that is not in the controller's model holds the arm back",
+                        "Set ki, which cancels it."}
+            : StopCause{fmt::format("the hand is still moving after {:g} s", kLongestSettling),
+                        "If it is slow, raise maxjointspeed or the torque limits. If it shakes, "
+                        "lower kp or shorten the timestep."}};
   }
 
   [[nodiscard]] std::vector<StopCause> UndrivenCauses() const {
@@ -177,7 +185,10 @@ class Examiner {
           IsLockedByDamping(m_, dof))
         continue;
       causes.push_back(
-          {(m_->jnt_type[joint] == mjJNT_FREE ? "the free base " + Quote(NameOf(m_, mjOBJ_BODY, m_->jnt_bodyid[joint])) : "joint " + Quote(NameOf(m_, mjOBJ_JOINT, joint))) + " moves the hand but is not driven",
+          {(m_->jnt_type[joint] == mjJNT_FREE
+                ? "the free base " + Quote(NameOf(m_, mjOBJ_BODY, m_->jnt_bodyid[joint]))
+                : "joint " + Quote(NameOf(m_, mjOBJ_JOINT, joint))) +
+               " moves the hand but is not driven",
            "Drive that joint or remove it, if the arm has to reach every pose."});
     }
     return causes;
@@ -188,7 +199,7 @@ class Examiner {
   Coupling coupling_;
   DataPtr start_, data_, scratch_;
   std::vector<WeakJoint> weak_;
- JointVector last_goal_;
+  JointVector last_goal_;
   std::optional<FreePoses> poses_;  // Around the state in which the arm holds.
 };
 
@@ -205,7 +216,8 @@ std::vector<Trial> RunTrials(const Scene& scene, const InstanceInfo& instance) {
 
 bool IsReady(const std::vector<Trial>& trials) {
   const auto count = [&](Trial::Result result) {
-    return std::count_if(trials.begin(), trials.end(), [=](const Trial& trial) { return trial.result == result; });
+    return std::count_if(trials.begin(), trials.end(),
+                         [=](const Trial& trial) { return trial.result == result; });
   };
   return count(Trial::Result::kFailed) == 0 && count(Trial::Result::kBlocked) <= 1;
 }

@@ -14,7 +14,7 @@ struct Trial {
     kPassed,
     kPassedWhenLed,  ///< It stopped short, but arrived when the target showed it the way.
     kSkipped,
- kBlocked,  ///< A limit, a contact or the edge of the workspace stopped it even then.
+    kBlocked,  ///< A limit, a contact or the edge of the workspace stopped it even then.
     kFailed
   };
 
@@ -29,7 +29,8 @@ struct Trial {
 /// target is the hand's pose at joint positions that the arm can get to in a straight line.
 std::vector<Trial> RunTrials(const Scene& scene, const InstanceInfo& instance);
 
-/// Whether none failed, and at most one was blocked. A local controller cannot avoid every dead end.
+/// Whether none failed, and at most one was blocked. A local controller cannot avoid every dead
+/// end.
 bool IsReady(const std::vector<Trial>& trials);
 
 }  // namespace mjreach::cli

@@ -53,7 +53,8 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     x.col(4).segment(layout.velocity, n) = sim.qvel();
     for (int j = 0; j < n; ++j) {
       sim.d->ctrl[coupling.motors()[j].actuator] = random(-1, 1);
-      u(j, 4) = Gear(sim.m, coupling.motors()[j].actuator) * sim.d->ctrl[coupling.motors()[j].actuator];
+      u(j, 4) =
+          Gear(sim.m, coupling.motors()[j].actuator) * sim.d->ctrl[coupling.motors()[j].actuator];
     }
     CachedDynamics cache(tree);
     const auto dynamics = MakeAnalyticDynamics(tree, coordinates, layout, cache);
@@ -70,8 +71,10 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     BOOST_TEST(Largest(F.middleCols(layout.velocity, n) - At.bottomRightCorner(n, n).transpose()) <
                tolerance);
     for (int j = 0; j < n; ++j) {
-      const VectorXd by_ctrl = F.col(layout.states + j) * Gear(sim.m, coupling.motors()[j].actuator);
-      BOOST_TEST(Largest(by_ctrl - Bt.row(coupling.motors()[j].actuator).tail(n).transpose()) < tolerance);
+      const VectorXd by_ctrl =
+          F.col(layout.states + j) * Gear(sim.m, coupling.motors()[j].actuator);
+      BOOST_TEST(Largest(by_ctrl - Bt.row(coupling.motors()[j].actuator).tail(n).transpose()) <
+                 tolerance);
     }
 
     dynamics->Step(x.col(4).data(), u.col(4).data(), h, x.col(5).data());
@@ -136,7 +139,7 @@ BOOST_AUTO_TEST_CASE(what_blocks_the_hand_is_the_engines_constraint_force) {
       sim.Run(0.02);
       mj_forward(sim.m, sim.d);
       const Coupling coupling = FirstMotors(sim.m, 7);
- InteractionReader reader(sim.m, coupling, sim.site);
+      InteractionReader reader(sim.m, coupling, sim.site);
       const Interaction& interaction = reader.Read(sim.m, sim.d);
       const Eigen::Map<VectorXd> torque(sim.d->qfrc_constraint, 7);
       BOOST_TEST((interaction.is_touching && Largest(torque) > 0.1));

@@ -25,23 +25,29 @@ std::vector<Scene> Scenes() {
         "<actuator><position tendon='t'/></actuator>",
         joint);
   };
-  return {
-      {"fixed base", {.joint = range, .world = ball + goal}},
-      {"three joints", {.joints = 3, .joint = range, .world = ball + goal}},
-      {"twelve joints", {.joints = 12, .joint = range, .world = ball + goal}},
-      {"moving base",
-       {.joint = range,
-        .in_base = "<joint name='turntable' axis='0 1 1'/>" + hull,
-        .world = ball + goal,
-        .tail = held("turntable")}},
-      {"floating base", {.option = "gravity='0 0 0'", .joint = range, .in_base = "<freejoint/>" + hull, .world = ball + goal}},
-      {"target on a floating base",
-       {.option = "gravity='0 0 0'", .joint = range, .in_base = "<freejoint/>" + hull + goal, .world = ball}},
-      {"target on a branch",
-       {.joint = range,
-        .in_base = "<body><joint axis='1 1 0'/>" + hull + goal + "</body>" +
-                   "<joint type='slide'/>" + hull,
-        .world = ball}}};
+  return {{"fixed base", {.joint = range, .world = ball + goal}},
+          {"three joints", {.joints = 3, .joint = range, .world = ball + goal}},
+          {"twelve joints", {.joints = 12, .joint = range, .world = ball + goal}},
+          {"moving base",
+           {.joint = range,
+            .in_base = "<joint name='turntable' axis='0 1 1'/>" + hull,
+            .world = ball + goal,
+            .tail = held("turntable")}},
+          {"floating base",
+           {.option = "gravity='0 0 0'",
+            .joint = range,
+            .in_base = "<freejoint/>" + hull,
+            .world = ball + goal}},
+          {"target on a floating base",
+           {.option = "gravity='0 0 0'",
+            .joint = range,
+            .in_base = "<freejoint/>" + hull + goal,
+            .world = ball}},
+          {"target on a branch",
+           {.joint = range,
+            .in_base = "<body><joint axis='1 1 0'/>" + hull + goal + "</body>" +
+                       "<joint type='slide'/>" + hull,
+            .world = ball}}};
 }
 
 // A planner that has captured a random state, and a random point z = (x, u) near it.
@@ -50,7 +56,8 @@ struct Fixture {
       : sim(chain.Xml()),
         coupling(FirstMotors(sim.m, chain.joints)),
         dynamics(sim.m, coupling),
-        hand(sim.m, coupling, dynamics.undriven(), sim.site, {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
+        hand(sim.m, coupling, dynamics.undriven(), sim.site,
+             {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
         obstacles(sim.m, coupling, hand.site().Body(sim.m), {{sim.Id(mjOBJ_GEOM, "ball")}, 2}),
         planner(sim.m, coupling, hand, obstacles, {weights, 0.05, kSteps}) {
     obstacles.Update(sim.m, sim.d, -1);

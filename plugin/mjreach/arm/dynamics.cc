@@ -254,7 +254,8 @@ JointVector ArmDynamics::ResistiveTorque(const mjModel* m, const ArmState& arm,
     solved = Times(arm.inertia, acceleration) + torque;
     SolveLdlVector(mass_factor_.data(), solved.size(), solved.data());
   }
-  // Coupled joints are taken to move as one. By its own velocity, one that has stuck would stay stuck.
+  // Coupled joints are taken to move as one. By its own velocity, one that has stuck would stay
+  // stuck.
   JointVector velocity = arm.v;
   coupling_.map().Expand(velocity);
   coupling_.map().Expand(solved);

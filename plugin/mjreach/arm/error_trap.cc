@@ -19,7 +19,10 @@ thread_local const ErrorTrap* innermost_trap = nullptr;
 
 }  // namespace
 
-ErrorTrap::ErrorTrap(Warnings warnings) : warnings_(warnings), previous_(_mjPRIVATE_setTlsLogHandler(Handle)), outer_(std::exchange(innermost_trap, this)) {}
+ErrorTrap::ErrorTrap(Warnings warnings)
+    : warnings_(warnings),
+      previous_(_mjPRIVATE_setTlsLogHandler(Handle)),
+      outer_(std::exchange(innermost_trap, this)) {}
 
 ErrorTrap::~ErrorTrap() {
   innermost_trap = outer_;

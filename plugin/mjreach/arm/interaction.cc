@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include "mjreach/arm/motors.h"
+
 #include "mjreach/arm/limbs.h"
+#include "mjreach/arm/motors.h"
 
 namespace mjreach {
 namespace {
@@ -60,7 +61,8 @@ InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling,
       joints_(coupling.joints()),
       site_(site),
       depth_(LastJointOfBodies(m, joints_)),
-      limp_(LimpBodies(m, joints_, m->site_bodyid[site])), joint_of_dof_(m->nv, -1),
+      limp_(LimpBodies(m, joints_, m->site_bodyid[site])),
+      joint_of_dof_(m->nv, -1),
       reached_(m->ntree) {
   for (int j = 0; j < std::ssize(joints_); ++j) joint_of_dof_[joints_[j].dof] = j;
   for (const int actuator : OtherActuators(m, coupling)) {
@@ -180,7 +182,8 @@ void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const
     if (Depth(tie.first) == Depth(tie.second)) continue;
     const bool first_is_arm = Depth(tie.first) > Depth(tie.second);
     const bool loose = LooseTree(m, first_is_arm ? tie.second : tie.first) >= 0;
-    const bool is_load = (loose && !objects.supported) || (tie.contact >= 0 && limp_[first_is_arm ? tie.first : tie.second] != 0);
+    const bool is_load = (loose && !objects.supported) ||
+                         (tie.contact >= 0 && limp_[first_is_arm ? tie.first : tie.second] != 0);
     AddRowTorque(m, d, row, is_load ? result.load : result.blocking);
     if (is_load || ContinuesConstraint(d, row)) continue;
 

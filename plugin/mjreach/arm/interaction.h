@@ -30,7 +30,8 @@ struct Interaction {
 ///
 /// If it also rests on something, the arm can still lift or slide it. Then the load is the part of
 /// those forces that is within its weight and its friction, provided that it is lighter than the
-/// arm. The contacts of a limb that hangs limp are a load too. All other contacts and welds block the arm, as do limits and the servos of other actuators.
+/// arm. The contacts of a limb that hangs limp are a load too. All other contacts and welds block
+/// the arm, as do limits and the servos of other actuators.
 class InteractionReader {
  public:
   InteractionReader(const mjModel* m, const Coupling& coupling, int site);
@@ -69,7 +70,7 @@ class InteractionReader {
   const Joints& joints_;
   int site_;
   std::vector<int> depth_;         // For each body, the last driven joint that moves it, or -1.
-  std::vector<char> limp_;  // See LimpBodies().
+  std::vector<char> limp_;         // See LimpBodies().
   std::vector<int> joint_of_dof_;  // Or -1.
   std::vector<int> servos_;
   std::vector<char> reached_;  // For each tree: 2 if the arm touches it, 1 if through others.

@@ -15,7 +15,8 @@ std::vector<char> LimpBodies(const mjModel* m, const Joints& joints, int hand_bo
   std::vector<char> limp(m->nbody);
   for (int body = 1; body < m->nbody; ++body) {
     if (last_joint[body] < 0 || IsInSubtree(m, body, m->body_weldid[hand_body])) continue;
-    for (int dof = LastDof(m, body); IndexOfDof(joints, dof) < 0 && !Moves(m, dof, hand_body); dof = m->dof_parentid[dof]) {
+    for (int dof = LastDof(m, body); IndexOfDof(joints, dof) < 0 && !Moves(m, dof, hand_body);
+         dof = m->dof_parentid[dof]) {
       if (held[dof] == 0) limp[body] = 1;
     }
   }

@@ -2,9 +2,9 @@
 /// An instance's actuators: their `ctrl`, their limits and their forces, seen from the coordinates.
 #pragma once
 
+#include <array>
 #include <vector>
 
-#include <array>
 #include "mjreach/arm/coupling.h"
 #include "mjreach/model/arm_state.h"
 

@@ -32,7 +32,8 @@ bool WillBeHeld(const mjModel* m, int root) {
       return true;
     }
   }
-  if (Gravity(m).isZero() || m->body_gravcomp[root] >= 1 || IsDisabled(m, mjDSBL_CONTACT)) return false;
+  if (Gravity(m).isZero() || m->body_gravcomp[root] >= 1 || IsDisabled(m, mjDSBL_CONTACT))
+    return false;
   for (int geom = 0; geom < m->ngeom; ++geom) {
     if (Collides(m, geom) && LastDof(m, m->geom_bodyid[geom]) < 0) return true;
   }
@@ -47,7 +48,8 @@ bool ClosesLoop(const mjModel* m, int dof, int wrist) {
     } else if (m->eq_type[equality] == mjEQ_JOINT && m->eq_obj2id[equality] >= 0) {
       const int first = m->jnt_dofadr[m->eq_obj1id[equality]];
       const int second = m->jnt_dofadr[m->eq_obj2id[equality]];
-      if ((dof == first || dof == second) && IsAtOrAbove(m, first + second - dof, wrist)) return true;
+      if ((dof == first || dof == second) && IsAtOrAbove(m, first + second - dof, wrist))
+        return true;
     }
   }
   return false;
@@ -55,7 +57,8 @@ bool ClosesLoop(const mjModel* m, int dof, int wrist) {
 
 }  // namespace
 
-std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_body, int target_body) {
+std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_body,
+                             int target_body) {
   const std::vector<bool> held = HeldDofs(m);
   const int wrist = LastDof(m, hand_body);
   const int root = m->body_rootid[hand_body];
@@ -67,11 +70,14 @@ std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_bo
       return m->dof_treeid[joint.dof] == m->dof_treeid[dof];
     });
     const bool carried = dof != wrist && IsAtOrAbove(m, wrist, dof);
-    const bool locked = held[dof] || IsLockedByDamping(m, dof) || (is_free && !floats && m->dof_bodyid[dof] == root);
+    const bool locked = held[dof] || IsLockedByDamping(m, dof) ||
+                        (is_free && !floats && m->dof_bodyid[dof] == root);
     const auto matters = [&] {
-      return floats || Moves(m, dof, hand_body) || Moves(m, dof, target_body) || ClosesLoop(m, dof, wrist);
+      return floats || Moves(m, dof, hand_body) || Moves(m, dof, target_body) ||
+             ClosesLoop(m, dof, wrist);
     };
-    if (IndexOfDof(joints, dof) >= 0 || (in_tree && !carried && !locked && matters())) dofs.push_back(dof);
+    if (IndexOfDof(joints, dof) >= 0 || (in_tree && !carried && !locked && matters()))
+      dofs.push_back(dof);
   }
   return dofs;
 }

@@ -1,6 +1,7 @@
 #include "mjreach/arm/shallow_model.h"
 
 #include <mujoco/mjxmacro.h>
+
 #include <algorithm>
 #include <cstring>
 

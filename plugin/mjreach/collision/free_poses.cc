@@ -41,7 +41,8 @@ FreePoses::FreePoses(const mjModel* m, const Coupling& coupling, const mjtNum* q
       data_(mj_makeData(m)),
       sampler_(m, coupling),
       units_(coupling.size()),
-      last_joint_(LastJointOfBodies(m, coupling.joints())), limp_(LimpBodies(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
+      last_joint_(LastJointOfBodies(m, coupling.joints())),
+      limp_(LimpBodies(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
   std::copy_n(qpos, m->nq, data_->qpos);
   for (int i = 0; i < coupling.size(); ++i) {
     const double half = 0.5 * std::max(0.0, sampler_.upper()[i] - sampler_.lower()[i]);
@@ -54,7 +55,8 @@ bool FreePoses::IsInRange(const JointVector& pose) const {
 }
 
 JointVector FreePoses::Inside(const JointVector& pose) const {
-  return pose.cwiseMax(sampler_.lower() + kRoom * units_).cwiseMin(sampler_.upper() - kRoom * units_);
+  return pose.cwiseMax(sampler_.lower() + kRoom * units_)
+      .cwiseMin(sampler_.upper() - kRoom * units_);
 }
 
 std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) {
@@ -63,7 +65,7 @@ std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) 
   const int own = m_->body_rootid[m_->dof_bodyid[coupling_.joints()[0].dof]];
   const auto gives_way = [&](int body) {
     if (limp_[body] != 0) return true;
- const int root = m_->body_rootid[body];
+    const int root = m_->body_rootid[body];
     return root != own &&
            (m_->body_mocapid[root] >= 0 ||
             (m_->body_jntnum[root] > 0 && m_->jnt_type[m_->body_jntadr[root]] == mjJNT_FREE));

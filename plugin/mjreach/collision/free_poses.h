@@ -2,11 +2,11 @@
 /// Poses of an arm that are within its ranges and touch nothing, by the engine's own contacts.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <array>
 #include "mjreach/arm/engine_pointers.h"
 #include "mjreach/arm/pose_sampler.h"
 
@@ -43,8 +43,6 @@ class FreePoses {
   /// A valid pose near `pose` with some room around it, in which few joints differ.
   std::optional<JointVector> Nearest(const JointVector& pose);
 
-  
-
  private:
   bool HasRoom(const JointVector& pose);
   void MoveBack(const JointVector& start, JointVector& pose);
@@ -55,7 +53,7 @@ class FreePoses {
   PoseSampler sampler_;
   JointVector units_;
   std::vector<int> last_joint_;  // For each body.
- std::vector<char> limp_;
+  std::vector<char> limp_;
 };
 
 }  // namespace mjreach

@@ -3,8 +3,8 @@
 #pragma once
 
 #include <string>
-
 #include <vector>
+
 #include "mjreach/arm/coupling.h"
 #include "mjreach/config/config.h"
 

@@ -52,7 +52,7 @@ class LimitRows {
 
   [[nodiscard]] const ArmScale& scale() const { return scale_; }
   [[nodiscard]] const JointVector& max_speed() const { return settings_.max_speed; }
- [[nodiscard]] const Braking& braking() const { return braking_; }
+  [[nodiscard]] const Braking& braking() const { return braking_; }
 
   /// That of the law whose rate the limits were set for, 1/s². An acceleration over it is the error
   /// that would cause it.

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <string_view>
 
+#include "mjreach/arm/planned_dofs.h"
 #include "mjreach/config/ilqr_settings.h"
 #include "mjreach/controllers/overlay.h"
-#include "mjreach/arm/planned_dofs.h"
 
 namespace mjreach {
 namespace {
@@ -48,12 +48,14 @@ PlanSize MaxPlanSize(const Config& config, int joints) {
   return size;
 }
 
-MpcSettings ReadSettings(const Config& config, const Coupling& coupling, const Hand& hand, const LocalLaw& law) {
+MpcSettings ReadSettings(const Config& config, const Coupling& coupling, const Hand& hand,
+                         const LocalLaw& law) {
   const mjModel* m = config.model();
-  const auto dofs = static_cast<int>(PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m)).size());
+  const auto dofs = static_cast<int>(
+      PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m)).size());
   MpcSettings settings = ReadMpcSettings(config, dofs, m->opt.timestep);
- settings.planner.weights.max_speed = law.MaxSpeeds();
- return settings;
+  settings.planner.weights.max_speed = law.MaxSpeeds();
+  return settings;
 }
 
 }  // namespace

@@ -19,7 +19,9 @@ class LocalLaw {
   [[nodiscard]] const OscGains& gains() const { return gains_; }
 
   /// `maxjointspeed` for each driven joint; empty if that key is not set.
-  [[nodiscard]] JointVector MaxSpeeds() const { return limits_speeds_ ? limits_.rows().max_speed() : JointVector(); }
+  [[nodiscard]] JointVector MaxSpeeds() const {
+    return limits_speeds_ ? limits_.rows().max_speed() : JointVector();
+  }
 
   /// Follows the reference, which the task must have been given.
   Command Track(const mjModel* m, mjData* d, const OscGains& gains, const TaskReference& reference,

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <utility>
+
 #include "mjreach/config/text.h"
 
 namespace mjreach {

@@ -16,7 +16,9 @@ std::vector<std::string> Attach(mjSpec* spec, const AttachOptions& options, cons
 
   const std::optional<Start> start = Rehearse(trial.model.get(), options, *trial.to_rehearse);
   Notes notes = EditForAttach(spec, options, vfs, start.value_or(*trial.to_rehearse)).notes;
-  if (!start) notes.emplace_back("In a trial the hand did not get from qpos0 to its target. 'mjreach check' says why.");
+  if (!start)
+    notes.emplace_back(
+        "In a trial the hand did not get from qpos0 to its target. 'mjreach check' says why.");
   return notes;
 }
 

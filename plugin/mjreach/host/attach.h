@@ -6,8 +6,8 @@
 
 #include <map>
 #include <string>
-
 #include <vector>
+
 #include "mjreach/export.h"
 #include "mjreach/host/error.h"
 

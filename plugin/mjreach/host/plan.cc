@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <chrono>
 
-#include "mjreach/config/ilqr_settings.h"
-
 #include "mjreach/arm/error_trap.h"
 #include "mjreach/arm/shallow_model.h"
+#include "mjreach/config/ilqr_settings.h"
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/ilqr_controller.h"
 #include "mjreach/host/inspect.h"

@@ -1,12 +1,13 @@
 #include "mjreach/host/registry.h"
 
+#include <pthread.h>
+
 #include <atomic>
 #include <map>
 #include <mutex>
 #include <utility>
 #include <vector>
 
-#include <pthread.h>
 #include "mjreach/host/error.h"
 
 namespace mjreach {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "mjreach/arm/engine.h"
 #include "mjreach/arm/error_trap.h"
 #include "mjreach/collision/free_poses.h"
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/settle.h"
 #include "mjreach/host/target.h"
-#include "mjreach/arm/engine.h"
 
 namespace mjreach {
 namespace {
@@ -24,13 +24,15 @@ constexpr double kRehearsedStay = 1;
 
 // The host does not know this model, and Python's callbacks would raise an error.
 bool HostHasCallbacks() {
-  return mjcb_control != nullptr || mjcb_passive != nullptr || mjcb_contactfilter != nullptr || mjcb_sensor != nullptr ||
-         mjcb_act_dyn != nullptr || mjcb_act_gain != nullptr || mjcb_act_bias != nullptr;
+  return mjcb_control != nullptr || mjcb_passive != nullptr || mjcb_contactfilter != nullptr ||
+         mjcb_sensor != nullptr || mjcb_act_dyn != nullptr || mjcb_act_gain != nullptr ||
+         mjcb_act_bias != nullptr;
 }
 
 Settling::End Try(mjModel* m, mjData* d, const InstanceInfo& instance, const Start& start) {
   // With no posture, an arm keeps the one that it starts in.
-  std::copy_n(start.is_posture ? start.qpos.data() : m->qpos0, m->nq, Row(m->key_qpos, static_cast<int>(m->nkey) - 1, m->nq));
+  std::copy_n(start.is_posture ? start.qpos.data() : m->qpos0, m->nq,
+              Row(m->key_qpos, static_cast<int>(m->nkey) - 1, m->nq));
   mj_resetData(m, d);
   std::copy(start.qpos.begin(), start.qpos.end(), d->qpos);
   ResetTarget(m, d, instance.name);
@@ -58,13 +60,13 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
     if (end != Settling::End::kUnstable) start.qpos.assign(d->qpos, d->qpos + m->nq);
     FreePoses poses(m, coupling, start.qpos.data());
     const JointVector first = coupling.Positions(proposed.qpos.data());
- JointVector around = first;
+    JointVector around = first;
     for (int draw = 0; draw <= attempt; ++draw) {  // Each sampler starts the same sequence.
       around = poses.sampler().Near(first, kSpreadPerAttempt * (attempt + 1) * poses.units());
     }
     coupling.SetPositions(poses.Nearest(around).value_or(first), start.qpos.data());
   }
-  if (proposed.reason.empty() ) return {};
+  if (proposed.reason.empty()) return {};
   return Start{.qpos = proposed.qpos, .reason = proposed.reason, .is_qpos0 = true};
 }
 

@@ -11,9 +11,9 @@ namespace mjreach {
 
 /// `m` is the model of an AttachEdit that is to be rehearsed. Its last keyframe is changed.
 ///
-/// It tries `proposed`, then the same as the posture, and then valid poses around it, with the rest of the scene as
-/// it has come to rest. Returns the first at which the hand arrives. Failing that, an arm whose `qpos0` is not valid
-/// is stuck in it, and has to start elsewhere.
+/// It tries `proposed`, then the same as the posture, and then valid poses around it, with the rest
+/// of the scene as it has come to rest. Returns the first at which the hand arrives. Failing that,
+/// an arm whose `qpos0` is not valid is stuck in it, and has to start elsewhere.
 std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const Start& proposed);
 
 }  // namespace mjreach

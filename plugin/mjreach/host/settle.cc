@@ -5,9 +5,9 @@
 #include <numbers>
 #include <optional>
 
+#include "mjreach/arm/engine.h"
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/registry.h"
-#include "mjreach/arm/engine.h"
 
 namespace mjreach {
 namespace {
@@ -25,22 +25,28 @@ constexpr double kFallenAngle = 0.5;
 // The pose of a joint's tree, if that is free and gravity acts on it.
 std::optional<Pose> FreeBasePose(const mjModel* m, const mjData* d, int dof) {
   const int joint = m->dof_jntid[m->tree_dofadr[m->dof_treeid[dof]]];
-  if (m->jnt_type[joint] != mjJNT_FREE || Gravity(m).isZero() || m->body_gravcomp[m->jnt_bodyid[joint]] >= 1) return {};
+  if (m->jnt_type[joint] != mjJNT_FREE || Gravity(m).isZero() ||
+      m->body_gravcomp[m->jnt_bodyid[joint]] >= 1)
+    return {};
   const mjtNum* qpos = d->qpos + m->jnt_qposadr[joint];
   return ReadPose(qpos, qpos + 3, 0);
 }
 
-bool HasFallen(const mjModel* m, const std::optional<Pose>& before, const std::optional<Pose>& now) {
+bool HasFallen(const mjModel* m, const std::optional<Pose>& before,
+               const std::optional<Pose>& now) {
   if (!before || !now) return false;
   const Vector3 down = Gravity(m).normalized();
   const double upright = down.dot(now->orientation * (before->orientation.conjugate() * down));
-  return upright < std::cos(kFallenAngle) || down.dot(now->position - before->position) > m->stat.extent;
+  return upright < std::cos(kFallenAngle) ||
+         down.dot(now->position - before->position) > m->stat.extent;
 }
 
 }  // namespace
 
 bool HasBlownUp(const mjData* d) {
-  return d->warning[mjWARN_BADQPOS].number + d->warning[mjWARN_BADQVEL].number + d->warning[mjWARN_BADQACC].number > 0;
+  return d->warning[mjWARN_BADQPOS].number + d->warning[mjWARN_BADQVEL].number +
+             d->warning[mjWARN_BADQACC].number >
+         0;
 }
 
 Settling Settle(const mjModel* m, mjData* d, int instance, double stay) {
@@ -56,7 +62,8 @@ Settling Settle(const mjModel* m, mjData* d, int instance, double stay) {
     result.position_error = status[kPositionError];
     result.orientation_error = status[kOrientationError];
     result.seconds += m->opt.timestep;
-    const bool is_close = result.position_error <= kArrivedDistance && result.orientation_error <= kArrivedAngle &&
+    const bool is_close = result.position_error <= kArrivedDistance &&
+                          result.orientation_error <= kArrivedAngle &&
                           condition != Condition::kInvalidTarget;
     close = is_close ? close + m->opt.timestep : 0;
     resting = !is_close && condition == Condition::kStoppedShort ? resting + m->opt.timestep : 0;

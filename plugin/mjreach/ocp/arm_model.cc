@@ -8,7 +8,8 @@ namespace mjreach {
 ArmModel::ArmModel(const mjModel* m, const Coupling& coupling, const Hand& hand,
                    const DynamicsSettings& settings)
     : settings_(settings),
-      coordinates_(m, coupling, PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m))),
+      coordinates_(m, coupling,
+                   PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m))),
       layout_(coordinates_.size(), coupling.size()),
       tree_(m, coordinates_.dofs(), coordinates_.map()),
       cache_(tree_),

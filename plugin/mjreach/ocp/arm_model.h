@@ -4,9 +4,9 @@
 
 #include <memory>
 
+#include "mjreach/arm/hand.h"
 #include "mjreach/ocp/plan_dynamics.h"
 #include "mjreach/status.h"
-#include "mjreach/arm/hand.h"
 
 namespace mjreach {
 

@@ -87,7 +87,8 @@ JointVector SpeedShares(const UserWeights& user, const ArmModel& model, const Ar
   JointVector shares = JointVector::Ones(model.layout().dofs);
   if (user.max_speed.size() == 0) return shares;
   const JointVector speeds = user.max_speed.cwiseQuotient(scale.travel).cwiseMin(kTypicalSpeed);
-  for (Eigen::Index j = 0; j < speeds.size(); ++j) shares[model.coordinates().driven()[j]] = speeds[j] / speeds.maxCoeff();
+  for (Eigen::Index j = 0; j < speeds.size(); ++j)
+    shares[model.coordinates().driven()[j]] = speeds[j] / speeds.maxCoeff();
   return shares;
 }
 
@@ -96,7 +97,7 @@ void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmM
   const int n = model.layout().dofs;
   w.running.velocity.setZero(n);
   w.final.velocity.setZero(n);
- const JointVector shares = SpeedShares(user, model, scale);
+  const JointVector shares = SpeedShares(user, model, scale);
   for (int i = 0; i < n; ++i) {
     if (model.coordinates().MayDrift(i)) continue;
     const double travel = TravelSquared(model.tree().coordinates()[i], scale);

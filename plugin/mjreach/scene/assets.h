@@ -3,9 +3,11 @@
 #pragma once
 
 #include <mujoco/mujoco.h>
+
 #include <filesystem>
 #include <functional>
 #include <string>
+
 #include "mjreach/export.h"
 
 namespace mjreach {

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <array>
-
 #include <utility>
-#include "mjreach/arm/engine.h"
 
+#include "mjreach/arm/engine.h"
+#include "mjreach/arm/limbs.h"
 #include "mjreach/config/driven_joints.h"
 #include "mjreach/config/gains.h"
 #include "mjreach/config/plugin_type.h"
 #include "mjreach/config/text.h"
+#include "mjreach/math/second_order.h"
 #include "mjreach/scene/convert_actuators.h"
 #include "mjreach/scene/markers.h"
 #include "mjreach/scene/ratings.h"
@@ -17,8 +18,6 @@
 #include "mjreach/scene/repair_parts.h"
 #include "mjreach/scene/scene_file.h"
 #include "mjreach/scene/start_pose.h"
-#include "mjreach/arm/limbs.h"
-#include "mjreach/math/second_order.h"
 
 namespace mjreach {
 namespace {
@@ -144,9 +143,9 @@ bool MaySettle(const mjModel* m, const Coupling& coupling) {
 }
 
 // Returns the start, and adds its keyframe and its posture if it has them.
-Start PlaceStart(Draft& draft, const Coupling& coupling, const AttachOptions& options, bool has_hand,
-                 const std::optional<Start>& chosen, std::map<std::string, std::string>& config,
-                 AttachEdit& edit) {
+Start PlaceStart(Draft& draft, const Coupling& coupling, const AttachOptions& options,
+                 bool has_hand, const std::optional<Start>& chosen,
+                 std::map<std::string, std::string>& config, AttachEdit& edit) {
   const mjModel* m = draft.model();
   if (!options.repair) return {{m->qpos0, m->qpos0 + m->nq}, ""};
   Start start = chosen ? *chosen : ProposeStart(draft, coupling);
@@ -173,13 +172,16 @@ void AddSpeedLimits(Draft& draft, const Coupling& coupling, Law law,
 }
 
 // OSC has no disturbance observer by default, and a limb that leans on something would need one.
-void AddObserver(Draft& draft, const Coupling& coupling, int site, std::map<std::string, std::string>& config) {
+void AddObserver(Draft& draft, const Coupling& coupling, int site,
+                 std::map<std::string, std::string>& config) {
   const mjModel* m = draft.model();
   const std::vector<char> limp = LimpBodies(m, coupling.joints(), m->site_bodyid[site]);
   const auto first = std::find(limp.begin(), limp.end(), 1);
   const std::string rate = FormatNumber(DefaultRate(m->opt.timestep));
-  if (first == limp.end() || config.contains("stiffness") || !config.emplace("ki", rate).second) return;
-  draft.notes.push_back("Set ki to " + rate + ", since body " + Quote(NameOf(m, mjOBJ_BODY, static_cast<int>(first - limp.begin()))) +
+  if (first == limp.end() || config.contains("stiffness") || !config.emplace("ki", rate).second)
+    return;
+  draft.notes.push_back("Set ki to " + rate + ", since body " +
+                        Quote(NameOf(m, mjOBJ_BODY, static_cast<int>(first - limp.begin()))) +
                         " hangs limp from a driven joint, and may lean on something.");
 }
 
@@ -201,7 +203,8 @@ void AddInputsAndStatus(mjSpec* spec, const AttachOptions& options, const std::s
 
 }  // namespace
 
-AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs, const std::optional<Start>& start) {
+AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs,
+                         const std::optional<Start>& start) {
   const PluginType& plugin_type = CheckOptions(spec, options);
   const bool has_hand = plugin_type.law != Law::kJoint;
   Draft draft(spec, vfs, options.name);
@@ -231,8 +234,7 @@ AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS
   if (options.repair && plugin_type.law == Law::kOsc) AddObserver(draft, coupling, site_id, config);
   if (has_hand) config["site"] = site;
   if (has_hand && config.emplace("target", options.name + "_target").second) {
-    AddTarget(draft, config["target"], site_id,
-              coupling.Lead(0).id, placed.qpos);
+    AddTarget(draft, config["target"], site_id, coupling.Lead(0).id, placed.qpos);
   }
   const mjsPlugin* instance = AddInstance(spec, plugin_type, options.name, config);
   for (const int motor : motors) {

@@ -20,6 +20,7 @@ struct AttachEdit {
 };
 
 /// Edits `spec`, and leaves it half done if it throws. Without `start` it proposes one.
-AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs, const std::optional<Start>& start);
+AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs,
+                         const std::optional<Start>& start);
 
 }  // namespace mjreach

@@ -2,10 +2,10 @@
 /// The part of Attach() that marks the hand and its target.
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
-#include <array>
 #include "mjreach/math/types.h"
 #include "mjreach/scene/draft.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+
 #include "mjreach/arm/shallow_model.h"
 
 namespace mjreach {

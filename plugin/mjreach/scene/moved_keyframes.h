@@ -7,6 +7,7 @@
 #pragma once
 
 #include <mujoco/mujoco.h>
+
 #include <string>
 
 #include "mjreach/arm/engine.h"

@@ -1,14 +1,14 @@
 #include "mjreach/scene/repair_constraints.h"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numbers>
 #include <random>
 #include <set>
+#include <span>
 #include <utility>
 
-#include <cmath>
-#include <span>
 #include "mjreach/arm/engine.h"
 #include "mjreach/arm/relations.h"
 #include "mjreach/collision/free_poses.h"
@@ -123,7 +123,7 @@ void ExcludeOverlaps(Draft& draft, const Coupling& coupling) {
   const mjModel* m = draft.model();
   const int root = m->body_rootid[m->dof_bodyid[coupling.joints()[0].dof]];
   std::map<int, std::string> partners;
- for (const auto& [pair, count] : CountTouches(m, root)) {
+  for (const auto& [pair, count] : CountTouches(m, root)) {
     const auto [first, second] = pair;
     const bool jointed = m->body_rootid[first] == m->body_rootid[second] &&
                          (IsJointedTo(m, first, second) || IsJointedTo(m, second, first));
@@ -135,7 +135,8 @@ void ExcludeOverlaps(Draft& draft, const Coupling& coupling) {
     names += (names.empty() ? "" : ", ") + Quote(draft.BodyName(second));
   }
   for (const auto& [body, names] : partners) {
-    draft.notes.push_back("Excluded contact of " + Quote(draft.BodyName(body)) + " with " + names + ": they overlap by construction.");
+    draft.notes.push_back("Excluded contact of " + Quote(draft.BodyName(body)) + " with " + names +
+                          ": they overlap by construction.");
   }
 }
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <map>
 
-#include <functional>
 #include "mjreach/arm/engine.h"
 #include "mjreach/config/text.h"
 #include "mjreach/scene/assets.h"
@@ -218,16 +218,18 @@ std::string RepairMesh(mjSpec* spec, const mjVFS* vfs, mjsElement* element,
 
 // Older models say on the geom that its mesh is a shell. The compiler now refuses that.
 void MoveShellsToMeshes(const mjSpec* spec, Notes& notes) {
- std::vector<std::string> names;
+  std::vector<std::string> names;
   for (mjsElement* element : ElementsOf(spec, mjOBJ_GEOM)) {
     mjsGeom* geom = mjs_asGeom(element);
     mjsElement* mesh = mjs_findElement(spec, mjOBJ_MESH, mjs_getString(geom->meshname));
-    if (geom->type != mjGEOM_MESH || geom->typeinertia != mjINERTIA_SHELL || mesh == nullptr) continue;
+    if (geom->type != mjGEOM_MESH || geom->typeinertia != mjINERTIA_SHELL || mesh == nullptr)
+      continue;
     geom->typeinertia = mjINERTIA_VOLUME;
     mjs_asMesh(mesh)->inertia = mjMESH_INERTIA_SHELL;
     names.push_back(NameOf(mesh));
   }
-  if (!names.empty()) notes.push_back("Made these flat meshes shells, as their geoms ask: " + ListNames(names) + ".");
+  if (!names.empty())
+    notes.push_back("Made these flat meshes shells, as their geoms ask: " + ListNames(names) + ".");
 }
 
 }  // namespace

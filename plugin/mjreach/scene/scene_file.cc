@@ -2,21 +2,20 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
-
 #include <cstring>
 #include <fstream>
 #include <functional>
 #include <sstream>
+#include <utility>
 #include <vector>
 
 #include "mjreach/config/text.h"
 #include "mjreach/scene/assets.h"
 #include "mjreach/scene/packages.h"
 #include "mjreach/scene/xml_text.h"
-#include <utility>
-#include <algorithm>
 
 namespace mjreach {
 namespace {

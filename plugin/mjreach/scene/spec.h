@@ -3,8 +3,10 @@
 #pragma once
 
 #include <mujoco/mujoco.h>
+
 #include <string>
 #include <vector>
+
 #include "mjreach/export.h"
 
 namespace mjreach {

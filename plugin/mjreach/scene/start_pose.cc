@@ -1,13 +1,13 @@
 #include "mjreach/scene/start_pose.h"
 
 #include <algorithm>
-
 #include <cmath>
+#include <numbers>
+#include <utility>
+
 #include "mjreach/arm/engine.h"
 #include "mjreach/collision/free_poses.h"
 #include "mjreach/config/text.h"
-#include <numbers>
-#include <utility>
 
 namespace mjreach {
 namespace {
@@ -27,7 +27,8 @@ std::string DescribeFault(const mjModel* m, const Coupling& coupling, FreePoses&
 }
 
 Pose PoseInParent(const mjModel* m, const mjData* d, int body) {
-  return Inverse(Frame{mjOBJ_BODY, m->body_parentid[body]}.InWorld(d)) * Frame{mjOBJ_BODY, body}.InWorld(d);
+  return Inverse(Frame{mjOBJ_BODY, m->body_parentid[body]}.InWorld(d)) *
+         Frame{mjOBJ_BODY, body}.InWorld(d);
 }
 
 // Moves a body in the spec by as much as its joints have moved it in `d`.
@@ -38,13 +39,15 @@ void MoveBody(const Draft& draft, const mjData* d, int id) {
   mjs_resolveOrientation(body->quat, compiler->degree, compiler->eulerseq, &body->alt);
   body->alt.type = mjORIENTATION_QUAT;
   mju_normalize4(body->quat);
-  const Pose pose = ReadPose(body->pos, body->quat, 0) * Inverse(ReadPose(m->body_pos, m->body_quat, id)) * PoseInParent(m, d, id);
+  const Pose pose = ReadPose(body->pos, body->quat, 0) *
+                    Inverse(ReadPose(m->body_pos, m->body_quat, id)) * PoseInParent(m, d, id);
   mju_copy3(body->pos, pose.position.data());
   WriteQuaternion(pose.orientation, body->quat);
 
   // Of several joints in one body, the later ones have moved it away from the earlier ones' axes.
   const Pose from_world = Inverse(Frame{mjOBJ_BODY, id}.InWorld(d));
-  for (int joint = m->body_jntadr[id]; joint < m->body_jntadr[id] + m->body_jntnum[id] - 1; ++joint) {
+  for (int joint = m->body_jntadr[id]; joint < m->body_jntadr[id] + m->body_jntnum[id] - 1;
+       ++joint) {
     mjsJoint* earlier = mjs_asJoint(draft.elements().joints.at(joint));
     mju_copy3(earlier->pos, (from_world * Pose{Read3(d->xanchor, joint)}).position.data());
     mju_copy3(earlier->axis, Vector3(from_world.orientation * Read3(d->xaxis, joint)).data());
@@ -60,13 +63,15 @@ void MoveReferencePose(Draft& draft, const Coupling& coupling, const Start& star
   mj_kinematics(m, d.get());
   int moved = -1;
   for (const Joint& joint : coupling.joints()) {
-    if (std::exchange(moved, m->jnt_bodyid[joint.id]) != m->jnt_bodyid[joint.id]) MoveBody(draft, d.get(), moved);
+    if (std::exchange(moved, m->jnt_bodyid[joint.id]) != m->jnt_bodyid[joint.id])
+      MoveBody(draft, d.get(), moved);
     mjsJoint* element = mjs_asJoint(draft.elements().joints.at(joint.id));
     const bool degrees = mjs_getCompiler(element->element)->degree && !IsLinear(m, joint.dof);
     element->ref = d->qpos[joint.qpos] * (degrees ? 180 / std::numbers::pi : 1);
   }
   // An equality counts from qpos0, which now meets it.
-  for (const int equality : coupling.equalities()) mjs_asEquality(draft.elements().equalities.at(equality))->data[0] = 0;
+  for (const int equality : coupling.equalities())
+    mjs_asEquality(draft.elements().equalities.at(equality))->data[0] = 0;
   draft.Compile();
 }
 
@@ -78,18 +83,23 @@ Start ProposeStart(Draft& draft, const Coupling& coupling) {
   Start start{qpos0, DescribeFault(m, coupling, poses, first)};
   const std::optional<JointVector> pose = start.reason.empty() ? first : poses.Nearest(first);
   if (!pose) {
-    draft.notes.push_back("At qpos0 " + start.reason + ", and no valid pose was found. If links are meant to overlap, exclude their contact.");
+    draft.notes.push_back(
+        "At qpos0 " + start.reason +
+        ", and no valid pose was found. If links are meant to overlap, exclude their contact.");
     return {qpos0, ""};
   }
   coupling.SetPositions(*pose, start.qpos.data());
   for (const Joint& joint : coupling.joints()) {
-    if (!start.reason.empty() || std::abs(start.qpos[joint.qpos] - qpos0[joint.qpos]) <= kNegligible) continue;
+    if (!start.reason.empty() ||
+        std::abs(start.qpos[joint.qpos] - qpos0[joint.qpos]) <= kNegligible)
+      continue;
     start.reason = "joint " + Quote(NameOf(m, mjOBJ_JOINT, joint.id)) + " is off its equality";
   }
   return start.reason.empty() ? Start{qpos0, ""} : start;
 }
 
-std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start, const std::string& name, bool position_ctrl) {
+std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start,
+                        const std::string& name, bool position_ctrl) {
   const mjModel* m = draft.unscaled();
   std::vector<double> qpos = start.qpos;
   if (m != draft.model()) {  // The compiler would scale the other joints' positions again.
@@ -98,7 +108,9 @@ std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& sta
   }
   std::vector<double> ctrl(m->nu);
   for (const Motor& motor : coupling.motors()) {
-    if (position_ctrl) ctrl[m->actuator_ctrladr[motor.actuator]] = TransmissionLength(m, motor.actuator, qpos.data());
+    if (position_ctrl)
+      ctrl[m->actuator_ctrladr[motor.actuator]] =
+          TransmissionLength(m, motor.actuator, qpos.data());
   }
   const std::string unused = UnusedName(draft.spec(), mjOBJ_KEY, name);
   mjsKey* key = mjs_addKey(draft.spec());
@@ -106,8 +118,11 @@ std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& sta
   mjs_setDouble(key->qpos, qpos.data(), static_cast<int>(qpos.size()));
   mjs_setDouble(key->ctrl, ctrl.data(), static_cast<int>(ctrl.size()));
   draft.Compile();
-  draft.notes.push_back("At qpos0 " + start.reason + ". " + (position_ctrl ? "A valid pose nearby is" : "The target is at a valid pose nearby, which is") +
-                        " the new keyframe " + Quote(unused) + (start.is_posture ? " and the posture." : ".") +
+  draft.notes.push_back(
+      "At qpos0 " + start.reason + ". " +
+      (position_ctrl ? "A valid pose nearby is"
+                     : "The target is at a valid pose nearby, which is") +
+      " the new keyframe " + Quote(unused) + (start.is_posture ? " and the posture." : ".") +
       (start.is_qpos0 ? " The arm could not get there, so that pose is now qpos0 too." : ""));
   return unused;
 }

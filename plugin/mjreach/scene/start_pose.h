@@ -18,15 +18,16 @@ struct Start {
   bool is_qpos0 = false;  ///< Whether `qpos0` has to be moved there, since the arm is stuck in it.
 };
 
-/// `qpos0` if the arm is in range there and touches nothing, and otherwise a valid pose nearby. If it
-/// finds none, it says so in the notes.
+/// `qpos0` if the arm is in range there and touches nothing, and otherwise a valid pose nearby. If
+/// it finds none, it says so in the notes.
 Start ProposeStart(Draft& draft, const Coupling& coupling);
 
-/// Makes the start the arm's `qpos0`, by moving the joints' `ref` and their bodies alike. Every `qpos`
-/// still means the same pose.
+/// Makes the start the arm's `qpos0`, by moving the joints' `ref` and their bodies alike. Every
+/// `qpos` still means the same pose.
 void MoveReferencePose(Draft& draft, const Coupling& coupling, const Start& start);
 
 /// Adds the start as a keyframe, with `ctrl` as in ConvertActuators(), and returns its name.
-std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start, const std::string& name, bool position_ctrl);
+std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start,
+                        const std::string& name, bool position_ctrl);
 
 }  // namespace mjreach

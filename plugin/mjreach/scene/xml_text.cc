@@ -1,6 +1,7 @@
 #include "mjreach/scene/xml_text.h"
 
 #include <iconv.h>
+
 #include <algorithm>
 #include <array>
 #include <cctype>

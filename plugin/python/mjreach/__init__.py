@@ -10,4 +10,13 @@ from mjreach._plan import Plan, plan
 from mjreach._status import Condition, Status
 from mjreach._target import reset_target
 
-__all__ = ["AttachWarning", "Condition", "Plan", "Status", "attach", "plan", "reset_target", "scene_path"]
+__all__ = [
+    "AttachWarning",
+    "Condition",
+    "Plan",
+    "Status",
+    "attach",
+    "plan",
+    "reset_target",
+    "scene_path",
+]

@@ -100,7 +100,9 @@ def convert(file: Path, visual: bool, folder: Path) -> list[Part]:
             by_colour.setdefault(_colour(mesh) if visual else None, []).append(mesh)
         parts = [Part(_write(meshes, file.stem, folder), c) for c, meshes in by_colour.items()]
     except Exception as error:  # Each format's parser has errors of its own.
-        raise ConversionError(f"cannot read the mesh '{file}': {error}. Export it as STL.") from error
+        raise ConversionError(
+            f"cannot read the mesh '{file}': {error}. Export it as STL."
+        ) from error
     if not parts:
         raise ConversionError(f"the mesh '{file}' has no triangles. Export it as STL.")
     return parts
