@@ -20,7 +20,7 @@ def read_csv(name):
         return list(csv.reader(file))
 
 
-@pytest.mark.parametrize("verb", ["attach", "run", "plan", "models"])
+@pytest.mark.parametrize("verb", ["attach", "check", "run", "plan", "models"])
 def test_help_has_an_example(verb):
     assert f"Example:\n  mjreach {verb}" in command(verb, "--help").stdout
 
@@ -144,7 +144,7 @@ def test_files_as_people_save_them(robot):
     assert outcome("my scène.xml") == outcome("scene.xml")
     for encoding in ("utf-16", "utf-16-le", "utf-16-be"):
         Path("wide.xml").write_text(text, encoding=encoding)
-        assert "Save it as UTF-8" in command("run", "wide.xml", expect=1).stderr
+        assert outcome("wide.xml") == outcome("scene.xml")
 
 
 def test_with_no_display_view_says_so():

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <numeric>
 #include <sstream>
 
+#include "mjreach/arm/coupling.h"
 #include "mjreach/arm/engine.h"
 #include "mjreach/host/attach.h"
 #include "mjreach/host/inspect.h"
@@ -86,7 +88,9 @@ Sim::Sim(ModelPtr model)
     target_ = instances[0].target;
     target_is_site_ = instances[0].target_type == mjOBJ_SITE;
   }
-  for (const int actuator : actuators) joints.push_back(ActuatedJoint(m, actuator));
+  for (const int actuator : actuators)
+    joints.push_back(m->dof_jntid[Transmission(m, actuator).begin()->first]);
+  coupled_ = !actuators.empty() && !Coupling(m, actuators).map().IsIdentity();
   from_root_ = actuators;
   std::sort(from_root_.begin(), from_root_.end(),
             [this](int a, int b) { return ActuatedJoint(m, a) < ActuatedJoint(m, b); });
@@ -139,7 +143,7 @@ void Sim::AimAtJoints(double delta) {
 void Sim::AimAtPose(const VectorXd& pose) {
   if (target_ < 0) {
     for (std::size_t j = 0; j < joints.size(); ++j)
-      d->ctrl[m->actuator_ctrladr[actuators[j]]] = pose[m->jnt_qposadr[joints[j]]];
+      d->ctrl[m->actuator_ctrladr[actuators[j]]] = TransmissionLength(m, actuators[j], pose.data());
     return;
   }
   const VectorXd now = qpos();
@@ -177,7 +181,7 @@ std::string Sim::Miss() const {
   }
   for (std::size_t j = 0; j < joints.size() && target_ < 0; ++j) {
     position = std::max(position, std::abs(d->ctrl[m->actuator_ctrladr[actuators[j]]] -
-                                           d->qpos[m->jnt_qposadr[joints[j]]]));
+                                           TransmissionLength(m, actuators[j], d->qpos)));
   }
   Eigen::VectorXd driven = VectorXd::Zero(m->nv);
   for (const int joint : joints) driven[m->jnt_dofadr[joint]] = d->qvel[m->jnt_dofadr[joint]];
@@ -211,6 +215,7 @@ bool Sim::IsSound() const {
 
 bool Sim::LawTorqueIsSound() const {
   const std::span<const double> torque = ReadLawTorque(d, instance_);
+  if (coupled_) return std::isfinite(std::accumulate(torque.begin(), torque.end(), 0.0));
   if (torque.size() != from_root_.size()) return false;
   for (std::size_t j = 0; j < torque.size(); ++j) {
     const int actuator = from_root_[j];

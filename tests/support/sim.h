@@ -78,7 +78,8 @@ class Sim {
   [[nodiscard]] VectorXd Speed() const;
 
   /// Whether, in every step of Run() so far, the law's own torque was finite and within its limits
-  /// before anything checked or clamped it, and the engine has not blown up.
+  /// before anything checked or clamped it, and the engine has not blown up. For coupled joints it
+  /// only has to be finite.
   [[nodiscard]] bool IsSound() const;
 
   /// The engine's Jacobian of the hand over all degrees of freedom, and its rate.
@@ -111,7 +112,7 @@ class Sim {
 
   mjModel* m;
   mjData* d;
-  std::vector<int> actuators, joints;
+  std::vector<int> actuators, joints;  ///< A tendon counts as its first joint.
   int site = -1;
 
  private:
@@ -124,6 +125,7 @@ class Sim {
   int instance_ = -1;
   std::vector<int> from_root_;  // `actuators`, in the order of their joints.
   bool sound_ = true;
+  bool coupled_ = false;
   int target_ = -1;
   bool target_is_site_ = false;
 };

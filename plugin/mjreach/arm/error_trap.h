@@ -7,8 +7,7 @@
 namespace mjreach {
 
 /// While it lives, an error of the engine on this thread throws an Error with the engine's words.
-///  Every entry point that calls the engine needs one, as does every
-/// thread of ours.
+/// Every entry point that calls the engine needs one, as does every thread of ours.
 class ErrorTrap {
  public:
   enum class Warnings { kPassOn, kDrop };

@@ -16,7 +16,7 @@ struct UserWeights {
   std::optional<double> limits, obstacles;
 
   /// `maxjointspeed` for each driven joint, or empty. The plan makes less use of a slower joint.
-  JointVector max_speed;
+  JointVector max_speed{};
 
   [[nodiscard]] bool AnyOrientation() const { return orientation || final_orientation; }
 

@@ -91,7 +91,7 @@ def _write(meshes: list[Any], stem: str, folder: Path) -> Path:
 
 
 def convert(file: Path, visual: bool, folder: Path) -> list[Part]:
-    """Writes the mesh into the folder: a visual one as a part for each colour, and another whole."""
+    """Writes the mesh into the folder. A visual mesh becomes one part for each colour."""
     extra = ["collada"] if file.suffix.lower() in (".dae", ".zae") else []
     require(f"the mesh '{file.name}'", "trimesh", "PIL", *extra)
     try:
