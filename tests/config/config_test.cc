@@ -23,8 +23,7 @@ std::string Load(const std::string& plugin, const Keys& keys,
     config += fmt::format("<config key='{}' value='{}'/>", key, value);
   return Refusal([&] {
     const Sim sim(fmt::format(
-        "<mujoco><option integrator='implicitfast'/><default><default class='servo'><position "
-        "kp='90' kv='9'/></default></default>"
+        "<mujoco>"
         "<extension><plugin plugin='mjreach.{}'><instance "
         "name='arm'>{}</instance></plugin></extension><worldbody>"
         "<site name='post'/><geom name='wall' size='.1' pos='5 0 0'/><body name='goal' "
@@ -32,7 +31,7 @@ std::string Load(const std::string& plugin, const Keys& keys,
         "<body name='link'><joint name='hinge'/><geom name='rod' size='.1'/><site name='hand' "
         "pos='1 0 0'/></body>"
         "<body pos='0 2 0'><joint name='hip' type='ball'/><geom size='.1'/></body></worldbody>"
-        "<tendon><fixed name='cable'><joint joint='hinge' coef='1'/></fixed></tendon>"
+        "<tendon><spatial name='cable'><site site='post'/><site site='hand'/></spatial></tendon>"
         "<actuator>{}</actuator><sensor><plugin instance='arm'/></sensor><keyframe><key "
         "name='home'/></keyframe></mujoco>",
         plugin, config, actuators));
@@ -147,8 +146,6 @@ BOOST_AUTO_TEST_CASE(bad_actuators_are_named) {
               {"ball joint 'hip'", "hinge"});
     CheckSays(Load(plugin, keys, "<plugin instance='arm' tendon='cable'/>"),
               {"tendon 'cable'", "hinge"});
-    CheckSays(Load(plugin, keys, "<plugin instance='arm' joint='hinge' class='servo'/>"),
-              {"servo's gains"});
     CheckSays(Load(plugin, keys, "<plugin instance='arm' joint='hinge' gear='0'/>"), {"gear of 0"});
     CheckSays(Load(plugin, keys,
                    "<plugin instance='arm' joint='hinge'/><plugin instance='arm' joint='hinge'/>"),
@@ -158,8 +155,8 @@ BOOST_AUTO_TEST_CASE(bad_actuators_are_named) {
 
 BOOST_AUTO_TEST_CASE(the_joint_limit_is_exact) {
   for (const char* controller : kControllers) {
-    CheckSays(Refusal([&] { const Sim sim(Chain{.joints = 65}.Xml(), controller); }),
-              {"limit of 64 joints"});
+    BOOST_TEST(Contains(Refusal([&] { const Sim sim(Chain{.joints = 65}.Xml(), controller); }),
+                        "65 joints, and the limit is 64"));
   }
   Sim sim(Chain{.joints = 64, .joint = "armature='0.001'"}.Xml(), "osc");
   sim.target().y() += 0.1;

@@ -29,7 +29,7 @@ VectorXd LastTorque(const Sim& sim) {
 }
 
 BOOST_AUTO_TEST_CASE(implicit_damping_leaves_the_hands_path_as_it_is) {
-  Chain arm{.joints = 3,
+  Chain arm{.joints = 4,
             .option = "integrator='implicitfast'",
             .world = "<site name='hook' pos='0 1 1'/>"};
   Sim plain(arm.Xml(), "osc");
@@ -66,7 +66,7 @@ BOOST_AUTO_TEST_CASE(a_split_step_under_runge_kutta_is_an_euler_step) {
 BOOST_AUTO_TEST_CASE(friction_is_cancelled_under_noslip) {
   for (const char* controller : kHandControllers) {
     Sim sim(
-        Chain{.joints = 3, .option = "noslip_iterations='4'", .joint = "frictionloss='.8'"}.Xml(),
+        Chain{.joints = 4, .option = "noslip_iterations='4'", .joint = "frictionloss='.8'"}.Xml(),
         controller);
     sim.AimAtJoints(0.2);
     sim.Run(3);
@@ -74,9 +74,22 @@ BOOST_AUTO_TEST_CASE(friction_is_cancelled_under_noslip) {
   }
 }
 
+// The solver hardly hardens the friction of a light link between two heavy ones.
+BOOST_AUTO_TEST_CASE(a_telescope_does_not_hunt_under_noslip) {
+  Sim sim(R"(<mujoco><option noslip_iterations="2" integrator="implicitfast"/>
+    <default><joint type="slide" axis="1 0 0" frictionloss="2"/><geom size=".02" mass=".1" contype="0"/></default>
+    <worldbody><body><joint name="a"/><geom/><body><joint name="b"/><geom/>
+      <body><joint name="c"/><geom mass="3"/><site name="hand"/></body></body></body></worldbody>
+    <equality><joint joint1="b" joint2="a"/><joint joint1="c" joint2="b"/></equality></mujoco>)",
+          "osc");
+  sim.target().x() += 0.05;
+  sim.Run(2);
+  sim.Run(1, [&] { BOOST_REQUIRE(sim.PositionError() < 2e-4); });
+}
+
 BOOST_AUTO_TEST_CASE(an_arm_that_may_sleep_follows_a_new_target) {
   Sim sim(
-      Chain{.joints = 3,
+      Chain{.joints = 4,
             .base = "sleep='allowed'",
             .in_base = "<joint name='turn' axis='1 0 0'/><geom size='.1' contype='0'/>",
             .tail =
@@ -91,7 +104,7 @@ BOOST_AUTO_TEST_CASE(an_arm_that_may_sleep_follows_a_new_target) {
 BOOST_AUTO_TEST_CASE(a_plan_holds_the_arm_with_the_torque_that_the_engine_needs) {
   for (const char* derivatives : {"analytic", "fd"}) {
     BOOST_TEST_INFO_SCOPE(derivatives);
-    Sim sim(Chain{.joints = 3, .joint = "stiffness='15' springyield='.5'"}.Xml(), "ilqr",
+    Sim sim(Chain{.joints = 4, .joint = "stiffness='15' springyield='.5'"}.Xml(), "ilqr",
             {{"derivatives", derivatives}});
     GiveServoGains(sim);
     sim.AimAtJoints(0.3);
@@ -102,7 +115,7 @@ BOOST_AUTO_TEST_CASE(a_plan_holds_the_arm_with_the_torque_that_the_engine_needs)
 
 BOOST_AUTO_TEST_CASE(a_plan_sees_an_equality_that_was_switched_on) {
   Sim sim(
-      Chain{.joints = 3, .tail = "<equality><joint joint1='j0' active='false'/></equality>"}.Xml(),
+      Chain{.joints = 4, .tail = "<equality><joint joint1='j0' active='false'/></equality>"}.Xml(),
       "ilqr");
   sim.target().y() += 0.1;
   BOOST_TEST(!MakePlan(sim.m, sim.d).falls_short);
@@ -113,7 +126,7 @@ BOOST_AUTO_TEST_CASE(a_plan_sees_an_equality_that_was_switched_on) {
 }
 
 BOOST_AUTO_TEST_CASE(a_plan_ignores_a_loose_object_even_in_an_explicit_pair) {
-  Chain arm{.joints = 3, .in_hand = "<geom name='tip' size='.03' conaffinity='0'/>"};
+  Chain arm{.joints = 4, .in_hand = "<geom name='tip' size='.03' conaffinity='0'/>"};
   const Vector3d hand = Sim(arm.Xml()).Hand();
   arm.world = fmt::format(
       "<body pos='{} {} {}' gravcomp='1'><freejoint/><geom name='crate' size='.04' "
@@ -142,7 +155,7 @@ BOOST_AUTO_TEST_CASE(the_status_has_the_error_without_an_actuation_stage) {
 }
 
 BOOST_AUTO_TEST_CASE(a_delay_acts_on_ctrl_or_is_named) {
-  const std::string arm = Chain{.joints = 3, .motor = "delay='.04' nsample='25'"}.Xml();
+  const std::string arm = Chain{.joints = 4, .motor = "delay='.04' nsample='25'"}.Xml();
   Sim joint(arm, "joint");
   joint.Run(2);
   joint.d->ctrl[0] += 0.2;
@@ -158,7 +171,7 @@ BOOST_AUTO_TEST_CASE(a_delay_acts_on_ctrl_or_is_named) {
 }
 
 BOOST_AUTO_TEST_CASE(the_planner_keeps_to_a_joints_top_speed) {
-  Sim sim(Chain{.joints = 3}.Xml(), "ilqr", {{"maxjointspeed", "0.3 2 2"}});
+  Sim sim(Chain{.joints = 4}.Xml(), "ilqr", {{"maxjointspeed", "0.3 2 2 2"}});
   sim.AimAtJoints(0.5);
   double fastest = 0;
   sim.Run(1, [&] { fastest = std::max(fastest, std::abs(sim.d->qvel[0])); });

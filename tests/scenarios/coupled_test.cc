@@ -18,6 +18,10 @@ constexpr const char* kMimic =
     "<equality><joint joint1='c' joint2='b' polycoef='0 -.5 0 0 0'/></equality>"
     "<equality><joint joint1='e' joint2='d'/></equality>";
 
+// By default the engine lets a loaded equality stretch by a hundredth of a radian.
+constexpr const char* kStiff =
+    "<default><equality solref='.004 1' solimp='.9999 .9999 .001'/></default>";
+
 // Each is an arm of three coordinates, out of three hinges and two slides.
 const std::array kLinkages{
     Linkage{"no actuators", "", {0.3, 0.4, -0.2, 0.03, 0.03}},
@@ -58,7 +62,7 @@ BOOST_AUTO_TEST_CASE(every_controller_drives_every_linkage) {
     for (const std::string controller : kControllers) {
       BOOST_TEST_INFO_SCOPE(linkage.name << ", " << controller);
       const Warnings warnings;
-      Sim sim(Crane(std::string(kMimic) + linkage.elements), controller);
+      Sim sim(Crane(std::string(kMimic) + kStiff + linkage.elements), controller);
       const VectorXd goal = Eigen::Map<const VectorXd>(linkage.goal.data(), 5);
       sim.AimAtPose(goal);
       CHECK_REACHES(sim);
@@ -67,6 +71,15 @@ BOOST_AUTO_TEST_CASE(every_controller_drives_every_linkage) {
       if (controller == "ilqr")
         BOOST_TEST(sim.Status(kDerivatives) == static_cast<int>(Derivatives::kAnalytic));
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_hand_arrives_although_soft_equalities_stretch) {
+  for (const char* controller : kHandControllers) {
+    Sim sim(Crane(std::string(kMimic) + kLinkages[1].elements), controller);
+    sim.AimAtPose(Eigen::Map<const VectorXd>(kLinkages[1].goal.data(), 5));
+    CHECK_REACHES(sim);
+    BOOST_TEST(std::abs(sim.d->qpos[2] + 0.5 * sim.d->qpos[1]) > 2e-3);
   }
 }
 
@@ -90,8 +103,7 @@ BOOST_AUTO_TEST_CASE(the_map_meets_the_engines_equalities) {
 // With stiff equalities, the engine's own motion under a plan's torques is that of the plan.
 BOOST_AUTO_TEST_CASE(a_plan_is_what_the_engine_does_with_its_torques) {
   const std::string crane =
-      Crane(std::string(kMimic) +
-            "<default><equality solref='.004 1' solimp='.9999 .9999 .001'/></default>"
+      Crane(std::string(kMimic) + kStiff +
             "<actuator><motor joint='a'/><motor joint='b'/><motor joint='d'/></actuator>");
   Sim planned(crane, "ilqr", {{"timestep", "0.002"}, {"horizon", "0.4"}});
   planned.AimAtPose(Eigen::Map<const VectorXd>(kLinkages[0].goal.data(), 5));

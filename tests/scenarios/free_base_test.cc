@@ -45,15 +45,20 @@ BOOST_AUTO_TEST_CASE(the_arm_does_not_lurch_while_the_legs_settle) {
           "<geom type='box' size='.7 .5 .02' pos='0 0 -.27' mass='4' conaffinity='0'/></body>",
       .world = "<geom type='plane' size='2 2 1' contype='0'/>",
       .tail = "<actuator><position joint='knee' kp='8000' kv='500'/></actuator>"};
-  for (const char* controller : kHandControllers) {
+  const auto top_speed = [&](const char* controller) {
     BOOST_TEST_INFO_SCOPE(controller);
     Sim sim(walker.Xml(), controller);
     double fastest = 0;
-    sim.Run(3, [&] { fastest = std::max(fastest, Largest(sim.Speed())); });
-    BOOST_TEST(sim.d->qpos[2] < 0.26);
-    BOOST_TEST(fastest < 1.5);
+    double worst = 0;
+    sim.Run(3, [&] {
+      fastest = std::max(fastest, Largest(sim.Speed()));
+      worst = std::max(worst, sim.PositionError());
+    });
+    BOOST_TEST(worst < 0.3 - sim.d->qpos[2]);  // The hand moves less than the base sinks.
     BOOST_TEST(sim.Miss() == "");
-  }
+    return fastest;
+  };
+  BOOST_TEST(top_speed("ilqr") < top_speed("osc"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -282,7 +282,9 @@ BOOST_AUTO_TEST_CASE(auto_chooses_derivatives_and_says_why) {
       {{.option = "gravity='0 0 0'",
         .in_base = "<joint type='ball'/><geom size='.3' mass='90' conaffinity='0'/>"},
        Derivatives::kFloatingBase},
-      {{.tail = "<equality><joint joint1='j0' joint2='j2'/></equality>"}, Derivatives::kEquality},
+      {{.tail = "<equality><joint joint1='j0' joint2='j2'/></equality>"}, Derivatives::kAnalytic},
+      {{.tail = "<equality><joint joint1='j0' joint2='j2' polycoef='0 1 .1 0 0'/></equality>"},
+       Derivatives::kEquality},
       {{.tail = "<tendon><fixed stiffness='20'><joint joint='j1' coef='1'/></fixed></tendon>"},
        Derivatives::kTendon},
       {{.option = "viscosity='0.5'"}, Derivatives::kFluid}};

@@ -52,11 +52,12 @@ bool Constrains(const mjModel* m, const Tree& tree, int equality) {
 
 }  // namespace
 
-Derivatives ChooseDerivatives(const mjModel* m, const mjtBool* active, const Tree& tree,
+Derivatives ChooseDerivatives(const mjModel* m, const mjData* d, const Tree& tree,
                               const Coupling& coupling) {
   for (const Link& link : tree.links()) {
     if (!IsScalar(m, link.dof)) return Derivatives::kFloatingBase;
   }
+  const mjtBool* active = d == nullptr ? m->eq_active0 : d->eq_active;
   for (int equality = 0; equality < m->neq; ++equality) {
     const std::vector<int>& built_in = coupling.equalities();
     if (active[equality] &&

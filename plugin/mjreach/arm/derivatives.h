@@ -8,9 +8,9 @@
 
 namespace mjreach {
 
-/// Derivatives::kAnalytic if it has, and otherwise the reason for finite differences. `active` is
-/// `eq_active` or `eq_active0`. The tree has the equalities of `coupling` built in.
-Derivatives ChooseDerivatives(const mjModel* m, const mjtBool* active, const Tree& tree,
+/// Derivatives::kAnalytic if it has, and otherwise the reason for finite differences. Without `d`,
+/// the equalities are as they start. The tree has the equalities of `coupling` built in.
+Derivatives ChooseDerivatives(const mjModel* m, const mjData* d, const Tree& tree,
                               const Coupling& coupling);
 
 }  // namespace mjreach

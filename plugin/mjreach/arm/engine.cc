@@ -41,17 +41,20 @@ Polynomial WithActuatorDamping(const mjModel* m, mjtObj type, int id, double lin
   return sum;
 }
 
-// How much stiffer than the soft constraint friction is. The dual pass of `noslip` makes it hard.
-// Each pass of the primal loop takes away the share `impedance` of the slip that is left.
-double FrictionHardening(const mjModel* m, double impedance) {
+// How much stiffer than the soft constraint friction is. Each iteration of `noslip` takes away a
+// share of the slip that is left. For the primal loop that is `impedance`. The dual pass is
+// Gauss-Seidel, which is slow for a joint whose neighbours can take up its motion, as in a
+// telescope.
+double FrictionHardening(const mjModel* m, int dof, double impedance) {
   if (m->opt.noslip_iterations <= 0) return 1;
 #if mjVERSION_HEADER >= 4002000
   const bool primal = (m->opt.enableflags & mjENBL_PRIMALNOSLIP) != 0 && m->opt.solver != mjSOL_PGS;
 #else
   const bool primal = false;
 #endif
-  if (!primal) return kNoSlipHardening;
-  const double slip = std::pow(1 - impedance, m->opt.noslip_iterations + 1);
+  const double share =
+      primal ? impedance : std::min(1.0, 1 / (m->dof_M0[dof] * m->dof_invweight0[dof]));
+  const double slip = (1 - impedance) * std::pow(1 - share, m->opt.noslip_iterations);
   return std::min(kNoSlipHardening, (1 - slip) / slip * (1 - impedance) / impedance);
 }
 
@@ -175,7 +178,7 @@ double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, 
   const double impedance = solimp[2] <= mjMINVAL ? 0.5 * (first + last) : first;
   const double shortest = inertia_ratio || IsDisabled(m, mjDSBL_REFSAFE) ? 0 : 2 * timestep;
   const double damping = (solref[0] > 0 ? 2 / std::max(solref[0], shortest) : -solref[1]) / last;
-  const double mass = FrictionHardening(m, impedance) * impedance / (1 - impedance) *
+  const double mass = FrictionHardening(m, dof, impedance) * impedance / (1 - impedance) *
                       inertia_ratio.value_or(1) / m->dof_invweight0[dof];
   const double resisted = inertia_ratio ? v + timestep * acceleration : v;
   return std::clamp(mass * (acceleration + damping * resisted), -loss, loss);

@@ -19,6 +19,11 @@ constexpr double kObserverRate = 12;
 // drives a bouncing hand back into the surface. With much more, a brush delays the plan.
 constexpr double kHandoverTime = 0.2;
 
+// If the plan is blocked again within that time of taking the arm back, the next handover lasts
+// twice as long, up to this, s. With much less, the two laws take turns at a contact near the
+// target for ever. With much more, a new target waits long for a plan.
+constexpr double kLongestHandover = 1.6;
+
 struct PlanSize {
   int dofs, centres;
 };
@@ -167,8 +172,14 @@ void IlqrController::Advance(const mjModel* m, mjData* d) {
   const bool is_blocked =
       is_touching || (arm_.command().is_obstructed && mpc_.planner.FallsShort(task_.state().error));
   handover_.interrupted = handover_.time_left > 0;
-  handover_.time_left =
-      is_blocked ? kHandoverTime : std::max(handover_.time_left - m->opt.timestep, 0.0);
+  if (is_blocked && !handover_.interrupted) {
+    const bool is_repeat = handover_.time_left > -kHandoverTime;
+    handover_.duration =
+        std::clamp(is_repeat ? 2 * handover_.duration : 0, kHandoverTime, kLongestHandover);
+  }
+  handover_.time_left = is_blocked
+                            ? std::max(handover_.duration, kHandoverTime)
+                            : std::max(handover_.time_left - m->opt.timestep, -kHandoverTime);
   law_.Advance();
   mpc_.Advance(m->opt.timestep);
   cycle_.End(m, d, arm_.condition(), *this);

@@ -16,9 +16,10 @@ class IlqrController final : public Controller {
  public:
   /// When the local law has the arm.
   struct Handover {
-    void VisitState(auto& visit) { visit(time_left, interrupted); }
+    void VisitState(auto& visit) { visit(time_left, duration, interrupted); }
 
-    double time_left = 0;      ///< s
+    double time_left = 0;      ///< s. It is negative once the plan has the arm again.
+    double duration = 0;       ///< Of the latest handover, s.
     bool interrupted = false;  ///< Whether it had it in the last step.
   };
 

@@ -17,10 +17,14 @@ constexpr int kMaxRehearsals = 5;
 
 // Each attempt looks this much further from the proposed pose, in rad. With much less it
 // meets the same obstacle again. With much more the target is no longer near.
-constexpr double kSpreadPerAttempt = 0.15;
+constexpr double kSpreadPerAttempt = 0.3;
 
 // How long the hand has to stay on its target, s. With much less, legs have not settled yet.
 constexpr double kRehearsedStay = 1;
+
+// Of this many poses, an attempt takes the one that is furthest from a singularity. With far fewer,
+// an arm on soft legs starts nearly straight, and cannot make up for their sag.
+constexpr int kPosesPerAttempt = 12;
 
 // The host does not know this model, and Python's callbacks would raise an error.
 bool HostHasCallbacks() {
@@ -40,6 +44,28 @@ Settling::End Try(mjModel* m, mjData* d, const InstanceInfo& instance, const Sta
   return Settle(m, d, instance.id, kRehearsedStay).end;
 }
 
+// Moves `start` to a valid pose near `centre`.
+void ChoosePose(const mjModel* m, mjData* d, const InstanceInfo& instance,
+                const JointVector& centre, double spread, Start& start) {
+  const Coupling coupling(m, instance.actuators);
+  FreePoses poses(m, coupling, start.qpos.data());
+  JointVector best = centre;
+  double best_value = -1;
+  for (int draw = 0; draw < kPosesPerAttempt; ++draw) {
+    const JointVector pose = poses.Inside(poses.sampler().Near(centre, spread * poses.units()));
+    mj_resetData(m, d);
+    std::copy(start.qpos.begin(), start.qpos.end(), d->qpos);
+    coupling.SetPositions(pose, d->qpos);
+    ResetTarget(m, d, instance.name);
+    mj_forward(m, d);
+    const double value = poses.IsValid(pose) ? ReadStatus(m, d, instance.id)[kSingularValue] : 0;
+    if (value <= best_value) continue;
+    best = pose;
+    best_value = value;
+  }
+  coupling.SetPositions(poses.Nearest(best).value_or(centre), start.qpos.data());
+}
+
 }  // namespace
 
 std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const Start& proposed) {
@@ -47,7 +73,7 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
   const ErrorTrap quiet(ErrorTrap::Warnings::kDrop);
   const DataPtr d(mj_makeData(m));
   const InstanceInfo instance = FindInstance(m, d.get(), options.name, "mjreach", "attach");
-  const Coupling coupling(m, instance.actuators);
+  const JointVector centre = Coupling(m, instance.actuators).Positions(proposed.qpos.data());
   Start start = proposed;
   for (int attempt = 0; attempt < kMaxRehearsals; ++attempt) {
     const Settling::End end = Try(m, d.get(), instance, start);
@@ -58,13 +84,7 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
 
     if (start.reason.empty()) start.reason = "the free base is not at rest";
     if (end != Settling::End::kUnstable) start.qpos.assign(d->qpos, d->qpos + m->nq);
-    FreePoses poses(m, coupling, start.qpos.data());
-    const JointVector first = coupling.Positions(proposed.qpos.data());
-    JointVector around = first;
-    for (int draw = 0; draw <= attempt; ++draw) {  // Each sampler starts the same sequence.
-      around = poses.sampler().Near(first, kSpreadPerAttempt * (attempt + 1) * poses.units());
-    }
-    coupling.SetPositions(poses.Nearest(around).value_or(first), start.qpos.data());
+    ChoosePose(m, d.get(), instance, centre, kSpreadPerAttempt * (attempt + 1), start);
   }
   if (proposed.reason.empty()) return {};
   return Start{.qpos = proposed.qpos, .reason = proposed.reason, .is_qpos0 = true};

@@ -13,19 +13,19 @@ ArmModel::ArmModel(const mjModel* m, const Coupling& coupling, const Hand& hand,
       layout_(coordinates_.size(), coupling.size()),
       tree_(m, coordinates_.dofs(), coordinates_.map()),
       cache_(tree_),
-      derivatives_(Choose(m, m->eq_active0)),
+      derivatives_(Choose(m, nullptr)),
       centres_(coordinates_.CentreSize()),
       state_(Eigen::VectorXd::Zero(layout_.states)),
       next_(state_) {}
 
-Derivatives ArmModel::Choose(const mjModel* m, const mjtBool* eq_active) const {
+Derivatives ArmModel::Choose(const mjModel* m, const mjData* d) const {
   if (settings_.choice == DynamicsSettings::Choice::kFiniteDifferences)
     return Derivatives::kRequested;
-  return ChooseDerivatives(m, eq_active, tree_, coordinates_.coupling());
+  return ChooseDerivatives(m, d, tree_, coordinates_.coupling());
 }
 
 void ArmModel::Capture(const mjModel* m, const mjData* d) {
-  if (settings_.choice == DynamicsSettings::Choice::kAuto) derivatives_ = Choose(m, d->eq_active);
+  if (settings_.choice == DynamicsSettings::Choice::kAuto) derivatives_ = Choose(m, d);
   std::unique_ptr<PlanDynamics>& chosen = IsAnalytic() ? analytic_ : engine_;
   if (!chosen) {
     chosen = IsAnalytic() ? MakeAnalyticDynamics(tree_, coordinates_, layout_, cache_)

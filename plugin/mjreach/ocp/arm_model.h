@@ -64,7 +64,7 @@ class ArmModel {
   }
 
  private:
-  [[nodiscard]] Derivatives Choose(const mjModel* m, const mjtBool* eq_active) const;
+  [[nodiscard]] Derivatives Choose(const mjModel* m, const mjData* d) const;
 
   DynamicsSettings settings_;
   Coordinates coordinates_;

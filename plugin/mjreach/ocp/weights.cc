@@ -82,14 +82,17 @@ void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmS
   }
 }
 
-// For each planned coordinate, its typical speed over that of the fastest.
-JointVector SpeedShares(const UserWeights& user, const ArmModel& model, const ArmScale& scale) {
-  JointVector shares = JointVector::Ones(model.layout().dofs);
-  if (user.max_speed.size() == 0) return shares;
+// Makes a joint that is slower than the others more expensive to move, for as long as the plan
+// would otherwise exceed its top speed. `pace` is the share of kTypicalSpeed at which the joints
+// move.
+void PenalizeSlowJoints(const UserWeights& user, const ArmModel& model, const ArmScale& scale,
+                        double pace, Weights& w) {
+  if (user.max_speed.size() == 0 || user.velocity) return;
   const JointVector speeds = user.max_speed.cwiseQuotient(scale.travel).cwiseMin(kTypicalSpeed);
-  for (Eigen::Index j = 0; j < speeds.size(); ++j)
-    shares[model.coordinates().driven()[j]] = speeds[j] / speeds.maxCoeff();
-  return shares;
+  for (Eigen::Index j = 0; j < speeds.size(); ++j) {
+    w.running.velocity[model.coordinates().driven()[j]] *=
+        std::max(1.0, Square(pace * speeds.maxCoeff() / speeds[j]));
+  }
 }
 
 void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmModel& model,
@@ -97,11 +100,10 @@ void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmM
   const int n = model.layout().dofs;
   w.running.velocity.setZero(n);
   w.final.velocity.setZero(n);
-  const JointVector shares = SpeedShares(user, model, scale);
   for (int i = 0; i < n; ++i) {
     if (model.coordinates().MayDrift(i)) continue;
     const double travel = TravelSquared(model.tree().coordinates()[i], scale);
-    const double running = 1 / (Square(shares[i] * kTypicalSpeed) * travel);
+    const double running = 1 / (Square(kTypicalSpeed) * travel);
     w.running.velocity[i] = user.velocity.value_or(running);
     w.final.velocity[i] = user.final_velocity.value_or(
         objective == Objective::kTrack ? running : kArrivalVelocityWeight / travel);
@@ -161,6 +163,8 @@ Weights ChooseWeights(const UserWeights& user, Objective objective, const ArmMod
   SetVelocityWeights(user, objective, model, scale, w);
   SetEffortWeights(user, model, scale, w);
   SetPenaltyWeights(user, model, scale, w);
+  const double pace = std::sqrt(squared_error / (squared_error + Square(kNearError)));
+  PenalizeSlowJoints(user, model, scale, tracks ? pace : 1, w);
   return w;
 }
 
