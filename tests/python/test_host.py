@@ -62,11 +62,8 @@ except ValueError as error:
 
 def test_an_error_of_the_engine_is_an_exception_in_plan():
     code = """
-model, data = scene(derivatives="fd")
-model.opt.integrator = 99
+model, data = scene('<equality><joint joint1="turn"/></equality>', derivatives="fd")
 model.opt.solver = 99
-model.dof_frictionloss[:] = 1
-model.jnt_margin[:] = 9
 try:
     mjreach.plan(model, data)
 except ValueError as error:

@@ -71,9 +71,8 @@ def test_an_invalid_first_pose(robot, reason, controller):
 
 
 def test_an_arm_that_is_stuck_in_qpos0_starts_elsewhere_and_is_the_same_robot():
-    bars = "".join(
-        f'<geom type="capsule" size=".03" fromto="{x} -3 .4 {x} 3 .4"/>' for x in (0.35, 0.45)
-    )
+    bar = '<geom type="capsule" size=".03" fromto="{x} -3 {z} {x} 3 {z}"/>'
+    bars = bar.format(x=0.15, z=0.41) + bar.format(x=0.13, z=0.5)
     robot = arm(world=bars, shoulder='range="-1.2 -.6"')
     model, notes = attached(robot)
     assert "now qpos0 too" in notes

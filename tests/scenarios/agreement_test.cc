@@ -29,7 +29,7 @@ VectorXd LastTorque(const Sim& sim) {
 }
 
 BOOST_AUTO_TEST_CASE(implicit_damping_leaves_the_hands_path_as_it_is) {
-  Chain arm{.joints = 4,
+  Chain arm{.joints = 6,  // With redundancy, the posture's path would depend on the inertia.
             .option = "integrator='implicitfast'",
             .world = "<site name='hook' pos='0 1 1'/>"};
   Sim plain(arm.Xml(), "osc");
@@ -84,7 +84,7 @@ BOOST_AUTO_TEST_CASE(a_telescope_does_not_hunt_under_noslip) {
           "osc");
   sim.target().x() += 0.05;
   sim.Run(2);
-  sim.Run(1, [&] { BOOST_REQUIRE(sim.PositionError() < 2e-4); });
+  sim.Run(1, [&] { BOOST_REQUIRE(sim.Miss() == ""); });
 }
 
 BOOST_AUTO_TEST_CASE(an_arm_that_may_sleep_follows_a_new_target) {
@@ -115,9 +115,9 @@ BOOST_AUTO_TEST_CASE(a_plan_holds_the_arm_with_the_torque_that_the_engine_needs)
 
 BOOST_AUTO_TEST_CASE(a_plan_sees_an_equality_that_was_switched_on) {
   Sim sim(
-      Chain{.joints = 4, .tail = "<equality><joint joint1='j0' active='false'/></equality>"}.Xml(),
+      Chain{.joints = 2, .tail = "<equality><joint joint1='j0' active='false'/></equality>"}.Xml(),
       "ilqr");
-  sim.target().y() += 0.1;
+  sim.AimAtJoints(0.2);
   BOOST_TEST(!MakePlan(sim.m, sim.d).falls_short);
   sim.d->eq_active[0] = true;
   const Plan plan = MakePlan(sim.m, sim.d);

@@ -21,7 +21,7 @@ BOOST_AUTO_TEST_CASE(a_base_that_is_lighter_than_its_arm_stays_calm) {
       sim.Run(3, [&] { fastest = std::max(fastest, Largest(sim.qvel())); });
       BOOST_TEST(sim.IsSound());
       BOOST_TEST(fastest < 8);
-      BOOST_TEST(Largest(sim.qvel()) < 0.1);
+      BOOST_TEST(sim.Status(kPositionError) < 1e-3);  // Not every orientation is in reach.
     }
   }
 }

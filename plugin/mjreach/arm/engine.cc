@@ -42,16 +42,17 @@ Polynomial WithActuatorDamping(const mjModel* m, mjtObj type, int id, double lin
 }
 
 // How much stiffer than the soft constraint friction is. Each iteration of `noslip` takes away a
-// share of the slip that is left. For the primal loop that is `impedance`. The dual pass is
-// Gauss-Seidel, which is slow for a joint whose neighbours can take up its motion, as in a
-// telescope.
-double FrictionHardening(const mjModel* m, int dof, double impedance) {
+// share of the slip that is left. For the primal loop that is `impedance`. The dual pass makes
+// friction hard, but it ignores equalities, so it converges slowly on the links of a telescope. To
+// take their friction for hard would make the arm hunt.
+double FrictionHardening(const mjModel* m, int dof, bool is_coupled, double impedance) {
   if (m->opt.noslip_iterations <= 0) return 1;
 #if mjVERSION_HEADER >= 4002000
   const bool primal = (m->opt.enableflags & mjENBL_PRIMALNOSLIP) != 0 && m->opt.solver != mjSOL_PGS;
 #else
   const bool primal = false;
 #endif
+  if (!primal && !is_coupled) return kNoSlipHardening;
   const double share =
       primal ? impedance : std::min(1.0, 1 / (m->dof_M0[dof] * m->dof_invweight0[dof]));
   const double slip = (1 - impedance) * std::pow(1 - share, m->opt.noslip_iterations);
@@ -167,8 +168,8 @@ std::array<double, 2> JointRange(const mjModel* m, int dof) {
   return ScalarJointRange(m, m->dof_jntid[dof]);
 }
 
-double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, double timestep,
-                      std::optional<double> inertia_ratio) {
+double FrictionTorque(const mjModel* m, int dof, bool is_coupled, double v, double acceleration,
+                      double timestep, std::optional<double> inertia_ratio) {
   const double loss = FrictionLoss(m, dof);
   if (loss == 0) return 0;
   const mjtNum* solref = Row(m->dof_solref, dof, mjNREF);
@@ -178,8 +179,8 @@ double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, 
   const double impedance = solimp[2] <= mjMINVAL ? 0.5 * (first + last) : first;
   const double shortest = inertia_ratio || IsDisabled(m, mjDSBL_REFSAFE) ? 0 : 2 * timestep;
   const double damping = (solref[0] > 0 ? 2 / std::max(solref[0], shortest) : -solref[1]) / last;
-  const double mass = FrictionHardening(m, dof, impedance) * impedance / (1 - impedance) *
-                      inertia_ratio.value_or(1) / m->dof_invweight0[dof];
+  const double mass = FrictionHardening(m, dof, is_coupled, impedance) * impedance /
+                      (1 - impedance) * inertia_ratio.value_or(1) / m->dof_invweight0[dof];
   const double resisted = inertia_ratio ? v + timestep * acceleration : v;
   return std::clamp(mass * (acceleration + damping * resisted), -loss, loss);
 }

@@ -174,9 +174,10 @@ std::array<double, 2> JointRange(const mjModel* m, int dof);
 ///
 /// The engine treats friction as a soft constraint that pulls the velocity to zero, as far as the
 /// loss allows. `acceleration` is what its constraint solver is to find. Under `discrete` the
-/// constraint is implicit, and `inertia_ratio` is \f$H_{jj} / M_{jj}\f$. Under `noslip` it is hard.
-double FrictionTorque(const mjModel* m, int dof, double v, double acceleration, double timestep,
-                      std::optional<double> inertia_ratio = {});
+/// constraint is implicit, and `inertia_ratio` is \f$H_{jj} / M_{jj}\f$. Under `noslip` it is
+/// harder, and the more so unless the joint `is_coupled` to others.
+double FrictionTorque(const mjModel* m, int dof, bool is_coupled, double v, double acceleration,
+                      double timestep, std::optional<double> inertia_ratio = {});
 
 /// Whether a joint's damping is so large that it is meant as a lock: the weight of its whole robot,
 /// on a lever of a metre, would move it by less than a millimetre or a milliradian a second.

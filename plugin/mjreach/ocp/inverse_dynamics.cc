@@ -19,9 +19,8 @@ InverseDynamics::InverseDynamics(ArmModel& model, double timestep, int steps)
       layout_(model.layout()),
       driven_(model.coordinates().driven()),
       timestep_(timestep),
-      at_rest_(model.state()),
-      responses_(
-          Eigen::MatrixXd::Zero(layout_.driven, HasFloatingBase() ? layout_.driven * steps : 0)) {}
+      steps_(steps),
+      at_rest_(model.state()) {}
 
 JointVector InverseDynamics::TreeBias(const double* x) {
   const TreeDynamics<double>& tree = model_.Dynamics(x);
@@ -47,6 +46,7 @@ void InverseDynamics::AddInertialTorque(const double* x, const JointVector& acce
 
 void InverseDynamics::Capture() {
   const int n = layout_.driven;
+  if (NeedsResponses() && responses_.size() == 0) responses_.setZero(n, Eigen::Index{n} * steps_);
   at_rest_ = model_.state();
   for (int i = 0; i < layout_.dofs; ++i) {
     if (!model_.coordinates().MayDrift(i)) at_rest_[layout_.velocity + i] = 0;
@@ -60,15 +60,15 @@ void InverseDynamics::Capture() {
   // m/s², times the joint's inertia. A much smaller one is lost in the constraint solver's error.
   constexpr double kPerturbation = 1e-3;
   const JointVector base = model_.Acceleration(at_rest_.data(), holding_torque_.data(), timestep_);
-  JointMatrix response(n, n);
+  response_.resize(n, n);
   for (int j = 0; j < n; ++j) {
     const double step = kPerturbation * model_.tree().TypicalInertia(driven_[j]);
     const JointVector torque = holding_torque_ + step * JointVector::Unit(n, j);
     const JointVector moved = model_.Acceleration(at_rest_.data(), torque.data(), timestep_);
-    for (int i = 0; i < n; ++i) response(i, j) = (moved[driven_[i]] - base[driven_[i]]) / step;
+    for (int i = 0; i < n; ++i) response_(i, j) = (moved[driven_[i]] - base[driven_[i]]) / step;
     correction_[j] = -base[driven_[j]];
   }
-  correction_ = SolveOrZero(response, correction_);
+  correction_ = SolveOrZero(response_, correction_);
   holding_torque_ += correction_;
 }
 
@@ -78,13 +78,20 @@ JointVector InverseDynamics::HoldingTorqueAt(const double* x) {
 
 JointVector InverseDynamics::Torque(const double* x, const JointVector& acceleration) {
   JointVector torque = TreeBias(x) + correction_;
-  AddInertialTorque(x, acceleration, torque.data());
-  return torque;
+  if (model_.derivatives() != Derivatives::kFloatingBase) {
+    AddInertialTorque(x, acceleration, torque.data());
+    return torque;
+  }
+  // A light base recoils so much that feedback through M would be unstable.
+  const JointVector supplied = model_.Acceleration(x, torque.data(), timestep_);
+  JointVector missing = acceleration;
+  for (int j = 0; j < layout_.driven; ++j) missing[j] -= supplied[driven_[j]];
+  return torque + SolveOrZero(response_, missing);
 }
 
 void InverseDynamics::SetLinearization(ilqr::Expansion& expansion, int steps) {
   const int n = layout_.driven;
-  for (int k = 0; k < steps && HasFloatingBase(); ++k) {
+  for (int k = 0; k < steps && NeedsResponses(); ++k) {
     const ilqr::MatrixView F = expansion.Dynamics(k);
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) {
@@ -109,7 +116,7 @@ void InverseDynamics::Steer(int k, const double* x, const double* next, double* 
     for (int j = 0; j < n; ++j) missing[j] -= supplied[driven_[j]];
   }
 
-  if (HasFloatingBase()) {  // The base recoils, so the joints are lighter than M says.
+  if (NeedsResponses()) {
     Eigen::Map<JointVector>(u, n) +=
         SolveOrZero(responses_.middleCols(Eigen::Index{k} * n, n), timestep_ * missing);
     return;

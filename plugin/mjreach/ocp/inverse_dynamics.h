@@ -26,7 +26,9 @@ class InverseDynamics {
   JointVector Torque(const double* x, const JointVector& acceleration);
 
   /// Whether Steer() can be used. An arm with a passive hinge or slide cannot be steered.
-  [[nodiscard]] bool CanSteer() const { return model_.IsFullyActuated() || HasFloatingBase(); }
+  [[nodiscard]] bool CanSteer() const {
+    return model_.IsFullyActuated() || model_.derivatives() == Derivatives::kFloatingBase;
+  }
 
   /// Keeps what Steer() needs of a trajectory's derivatives.
   void SetLinearization(ilqr::Expansion& expansion, int steps);
@@ -35,8 +37,10 @@ class InverseDynamics {
   void Steer(int k, const double* x, const double* next, double* u);
 
  private:
-  [[nodiscard]] bool HasFloatingBase() const {
-    return model_.derivatives() == Derivatives::kFloatingBase;
+  // The joints are lighter than M says if the base recoils, and heavier if an equality binds them.
+  [[nodiscard]] bool NeedsResponses() const {
+    return model_.derivatives() == Derivatives::kFloatingBase ||
+           model_.derivatives() == Derivatives::kEquality;
   }
   JointVector TreeBias(const double* x);
   void AddInertialTorque(const double* x, const JointVector& acceleration, double* torque);
@@ -45,11 +49,15 @@ class InverseDynamics {
   const PlanLayout& layout_;
   const std::vector<int>& driven_;
   double timestep_;
+  int steps_;
   Eigen::VectorXd at_rest_;
   JointVector holding_torque_;
   JointVector correction_;  // The part of the holding torque that the tree does not account for.
 
-  // On a floating base, for each step: the driven joints' next velocity per unit of their torque.
+  JointMatrix
+      response_;  // At the capture: the driven joints' acceleration per unit of their torque.
+
+  // If they are needed, for each step: the driven joints' next velocity per unit of their torque.
   Eigen::MatrixXd responses_;
 };
 
