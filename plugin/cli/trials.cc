@@ -107,17 +107,20 @@ class Examiner {
                  mjSTATE_MOCAP_POS | mjSTATE_MOCAP_QUAT | mjSTATE_CTRL);
   }
 
-  // Every joint moves by at least half of `move`, as far as its range allows.
-  std::optional<JointVector> ChooseGoal(double move) {
+  // Every joint moves by at least half of `wanted`, as far as its range allows. Where the arm has
+  // little room, later attempts move less.
+  std::optional<JointVector> ChooseGoal(double wanted) {
     constexpr int kAttempts = 200;
     PoseSampler& sampler = poses_->sampler();
     const JointVector& units = poses_->units();
     const JointVector from = sampler.Clamp(coupling_.Positions(start_->qpos));
     for (int attempt = 0; attempt < kAttempts; ++attempt) {
+      const double move = wanted * std::min(1.0, 2 - 1.8 * attempt / kAttempts);
       JointVector goal = sampler.Near(from, move * units);
       for (Eigen::Index i = 0; i < goal.size(); ++i) {
-        const double size = move > kNearMove ? 0.5 * (move * units[i] + std::abs(goal[i] - from[i]))
-                                             : move * units[i];
+        const double size = wanted > kNearMove
+                                ? 0.5 * (move * units[i] + std::abs(goal[i] - from[i]))
+                                : move * units[i];
         goal[i] = from[i] + std::copysign(size, goal[i] - from[i]);
       }
       goal = poses_->Inside(goal);

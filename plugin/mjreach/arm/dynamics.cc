@@ -91,11 +91,6 @@ ArmDynamics::ArmDynamics(const mjModel* m, const Coupling& coupling)
   std::erase_if(undriven_entries_,
                 [=](const Entry& entry) { return entry.column >= max_undriven; });
   undriven_.resize(std::min<std::size_t>(undriven_.size(), max_undriven));
-  is_coupled_.resize(n);
-  for (const CouplingMap::Entry& entry : coupling.map().motion()) {
-    const int lead = coupling.map().Lead(entry.coordinate);
-    if (entry.joint != lead) is_coupled_[entry.joint] = is_coupled_[lead] = 1;
-  }
   for (int tendon = 0; tendon < m->ntendon; ++tendon) {
     const int* dofs = m->ten_J_colind + m->ten_J_rowadr[tendon];
     if (std::any_of(dofs, dofs + m->ten_J_rownnz[tendon],
@@ -267,8 +262,8 @@ JointVector ArmDynamics::ResistiveTorque(const mjModel* m, const ArmState& arm,
   JointVector friction(solved.size());
   for (Eigen::Index j = 0; j < friction.size(); ++j) {
     friction[j] =
-        FrictionTorque(m, joints_[j].dof, is_coupled_[j] != 0, velocity[j], solved[j], arm.timestep,
-                       discrete_ ? std::optional(inertia_ratio_[j]) : std::nullopt);
+        FrictionTorque(m, joints_[j].dof, coupling_.map().IsCoupled(j), velocity[j], solved[j],
+                       arm.timestep, discrete_ ? std::optional(inertia_ratio_[j]) : std::nullopt);
   }
   coupling_.map().Project(friction);
   return torque + friction;

@@ -68,8 +68,7 @@ class ArmDynamics {
   Tree tree_;
   TreeDynamics<double> tree_dynamics_;
   JointMatrix mass_factor_;
-  JointVector inertia_ratio_;     // Under `discrete`, each joint's H over its M.
-  std::vector<char> is_coupled_;  // For each joint.
+  JointVector inertia_ratio_;  // Under `discrete`, each joint's H over its M.
   bool has_friction_ = false;
   bool implicit_coriolis_ = false;
   bool discrete_ = false;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "mjreach/arm/limbs.h"
 #include "mjreach/arm/motors.h"
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/hand_task.h"
@@ -36,8 +37,10 @@ void AddActuators(const mjModel* m, const mjData* d, const Coupling& coupling, C
   }
 }
 
-void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, Causes& causes) {
+void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, int hand_body,
+                    Causes& causes) {
   const std::vector<int> last_joint = LastJointOfBodies(m, joints);
+  const std::vector<char> limp = LimpBodies(m, joints, hand_body);
   const auto joint_of = [&](int geom) { return geom < 0 ? -1 : last_joint[m->geom_bodyid[geom]]; };
   std::string strongest;
   double largest = 0;
@@ -46,7 +49,8 @@ void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, Cau
     if (joint_of(own) < joint_of(other)) std::swap(own, other);
     Vector6 force;
     mj_contactForce(m, d, index, force.data());
-    if (joint_of(own) == joint_of(other) || force[0] <= largest) continue;
+    if (joint_of(own) == joint_of(other) || limp[m->geom_bodyid[own]] != 0 || force[0] <= largest)
+      continue;
     largest = force[0];
     strongest = GeomName(m, own) + " touches " + GeomName(m, other);
   }
@@ -108,7 +112,10 @@ std::vector<StopCause> FindStopCauses(const mjModel* m, mjData* d, Controller& c
   const HandTask* task = controller.task();
   Causes causes;
   AddActuators(m, d, controller.arm().coupling(), causes);
-  AddConstraints(m, d, controller.arm().coupling().joints(), causes);
+  const Joints& joints = controller.arm().coupling().joints();
+  AddConstraints(m, d, joints,
+                 task != nullptr ? task->hand().site().Body(m) : m->dof_bodyid[joints.back().dof],
+                 causes);
   if (task != nullptr) AddObstacle(m, d, task->obstacles(), causes);
   AddJointLimits(m, d, controller.arm(), causes);
   if (task != nullptr && controller.ReadStatus(m, d)[kSingularValue] < kEdgeSingularValue) {

@@ -66,8 +66,8 @@ JointVector PlannedTorque(const mjModel* m, const ArmState& arm, ReachPlanner& p
   const JointVector next = joint_velocities(k + 1);
   JointVector torque(v.size());
   for (Eigen::Index j = 0; j < v.size(); ++j) {
-    torque[j] =
-        FrictionTorque(m, coupling.joints()[j].dof, v[j], (next[j] - v[j]) / timestep, timestep);
+    torque[j] = FrictionTorque(m, coupling.joints()[j].dof, coupling.map().IsCoupled(j), v[j],
+                               (next[j] - v[j]) / timestep, timestep);
   }
   coupling.map().Project(torque);
   torque += planner.solver().Controls().col(k).head(coupling.size());

@@ -56,6 +56,13 @@ void CouplingMap::ReadSparse(JointVector& q) const {
   for (const Entry& l : reading_) q[l.coordinate] += l.value * given[l.joint];
 }
 
+bool CouplingMap::IsCoupled(Eigen::Index joint) const {
+  return !is_identity_ && std::any_of(motion_.begin(), motion_.end(), [&](const Entry& g) {
+    const int lead = leads_[g.coordinate];
+    return g.joint != lead && (g.joint == joint || lead == joint);
+  });
+}
+
 void CouplingMap::ProjectRanges(const JointVector& q, JointVector& lower,
                                 JointVector& upper) const {
   if (is_identity_) return;

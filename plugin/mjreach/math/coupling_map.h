@@ -36,6 +36,9 @@ class CouplingMap {
   /// The first of the joints that a coordinate is read from.
   [[nodiscard]] int Lead(int coordinate) const { return leads_[coordinate]; }
 
+  /// Whether a joint shares a coordinate with another.
+  [[nodiscard]] bool IsCoupled(Eigen::Index joint) const;
+
   /// \f$G x\f$: the joints' share of a motion of the coordinates.
   template <typename T>
   void Expand(const T* x, T* result) const {
