@@ -63,14 +63,19 @@ BOOST_AUTO_TEST_CASE(a_split_step_under_runge_kutta_is_an_euler_step) {
   BOOST_TEST((Midway(split, halves) - Midway(euler)).norm() < 1e-9);
 }
 
+// The cancellation is exact once that solver has converged.
 BOOST_AUTO_TEST_CASE(friction_is_cancelled_under_noslip) {
-  for (const char* controller : kHandControllers) {
-    Sim sim(
-        Chain{.joints = 4, .option = "noslip_iterations='4'", .joint = "frictionloss='.8'"}.Xml(),
-        controller);
-    sim.AimAtJoints(0.2);
-    sim.Run(3);
-    BOOST_TEST(sim.PositionError() < 1e-5, controller << ": " << sim.PositionError());
+  for (const auto& [iterations, tolerance] : {std::pair{100, 1e-5}, {4, 1e-3}}) {
+    for (const char* controller : kHandControllers) {
+      BOOST_TEST_INFO_SCOPE(controller << " with " << iterations);
+      Sim sim(
+          Chain{.joints = 4, .option = "noslip_tolerance='0'", .joint = "frictionloss='.8'"}.Xml(),
+          controller);
+      sim.m->opt.noslip_iterations = iterations;
+      sim.AimAtJoints(0.2);
+      sim.Run(3);
+      BOOST_TEST(sim.PositionError() < tolerance);
+    }
   }
 }
 
@@ -118,11 +123,12 @@ BOOST_AUTO_TEST_CASE(a_plan_sees_an_equality_that_was_switched_on) {
       Chain{.joints = 2, .tail = "<equality><joint joint1='j0' active='false'/></equality>"}.Xml(),
       "ilqr");
   sim.AimAtJoints(0.2);
-  BOOST_TEST(!MakePlan(sim.m, sim.d).falls_short);
+  BOOST_TEST((MakePlan(sim.m, sim.d).derivatives == Derivatives::kAnalytic));
   sim.d->eq_active[0] = true;
   const Plan plan = MakePlan(sim.m, sim.d);
   BOOST_TEST((plan.derivatives == Derivatives::kEquality));
-  BOOST_TEST(plan.falls_short);
+  sim.m->eq_active0[0] = true;
+  BOOST_TEST(plan.result.cost == MakePlan(sim.m, sim.d).result.cost);
 }
 
 BOOST_AUTO_TEST_CASE(a_plan_ignores_a_loose_object_even_in_an_explicit_pair) {
