@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 
 #include "mjreach/arm/engine.h"
@@ -54,7 +55,7 @@ class Examiner {
     Trial trial = Attempt("hold", kHoldTime);
     if (trial.result == Trial::Result::kBlocked) trial.result = Trial::Result::kFailed;
     mj_copyData(start_.get(), m_, data_.get());
-    poses_.emplace(m_, coupling_, start_->qpos);
+    poses_ = std::make_unique<FreePoses>(m_, coupling_, start_->qpos);
     return trial;
   }
 
@@ -203,7 +204,7 @@ class Examiner {
   DataPtr start_, data_, scratch_;
   std::vector<WeakJoint> weak_;
   JointVector last_goal_;
-  std::optional<FreePoses> poses_;  // Around the state in which the arm holds.
+  std::unique_ptr<FreePoses> poses_;  // Around the state in which the arm holds.
 };
 
 }  // namespace

@@ -252,8 +252,8 @@ template <typename T>
 const T* TreeDynamics<T>::ProjectForces() {
   std::fill_n(projected_.begin(), 2 * size_ * size_, T{});
   for (const std::ptrdiff_t half : {0, 1}) {  // By position, and by velocity.
-    map_.Congruence([&](int i, int j) { return forces_[(2 * i + half) * n_ + j]; },
-                    [&](int i, int j) -> T& { return projected_[(2 * i + half) * size_ + j]; });
+    map_.Congruence([&](int i, int j) { return forces_[(2L * i + half) * n_ + j]; },
+                    [&](int i, int j) -> T& { return projected_[(2L * i + half) * size_ + j]; });
   }
   return projected_.data();
 }

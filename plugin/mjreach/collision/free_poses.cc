@@ -119,7 +119,7 @@ void FreePoses::MoveBack(const JointVector& start, JointVector& pose) {
 }
 
 std::optional<JointVector> FreePoses::Nearest(const JointVector& pose) {
-  const JointVector start = Inside(pose);
+  JointVector start = Inside(pose);
   if (HasRoom(start)) return start;
   std::optional<JointVector> cramped;
   for (int doublings = 1; std::ldexp(kRoom, doublings) < 4 * std::numbers::pi; ++doublings) {

@@ -37,4 +37,4 @@ def expand(job: Job, text: str, arguments: dict[str, str]) -> str:
         raise ConversionError(f"xacro failed: {str(error).strip()}{fix}") from error
     job.inputs += xacro.all_includes
     job.notes.append("Expanded the xacro macros.")
-    return str(document.documentElement.toxml())
+    return document.toxml()
