@@ -40,7 +40,7 @@ class Arm:
 
     def load(self, controller, spec=None, **config):
         spec = spec or self.spec()
-        mjreach.attach(spec, site=self.site, controller=controller, **config)
+        mjreach.attach(spec, site=self.site, controller=controller, repair=False, **config)
         model = spec.compile()
         data = mujoco.MjData(model)
         if self.keyframe:

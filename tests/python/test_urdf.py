@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import mujoco
@@ -11,7 +12,7 @@ from conftest import INERTIAL, TETRAHEDRON, URDF, command, load, run, urdf
 
 import mjreach
 
-trimesh = pytest.importorskip("trimesh")
+pytestmark = pytest.mark.skipif(not find_spec("trimesh"), reason="needs mjreach[urdf]")
 
 # A tetrahedron of 30 by 20 by 10 cm, in red.
 COLLADA = """<?xml version="1.0"?>
@@ -61,6 +62,7 @@ def the_mesh():
 
 @pytest.mark.parametrize("file", ["part.dae", "part.glb", "text.stl"])
 def test_a_mesh_keeps_its_size_and_its_axes(file):
+    trimesh = pytest.importorskip("trimesh")
     Path("part.dae").write_text(COLLADA)
     upright = trimesh.Trimesh([[0, 0, 0], [0.3, 0, 0], [0, 0.2, 0], [0, 0, 0.1]], FACES)
     upright.export("text.stl", file_type="stl_ascii")
