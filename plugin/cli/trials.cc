@@ -136,11 +136,12 @@ class Examiner {
     const Settling settling = Settle(m_, data_.get(), instance_.id, stay);
     Trial trial{name, Trial::Result::kPassed, settling.position_error, settling.orientation_error,
                 settling.seconds};
-    if (settling.end != Settling::End::kArrived) Explain(settling.end, trial);
+    if (settling.end != Settling::End::kArrived) Explain(settling, trial);
     return trial;
   }
 
-  void Explain(Settling::End end, Trial& trial) {
+  void Explain(const Settling& settling, Trial& trial) {
+    const Settling::End end = settling.end;
     trial.result = Trial::Result::kFailed;
     std::vector<StopCause>& causes = trial.causes;
     if (end == Settling::End::kUnstable) {
@@ -158,7 +159,7 @@ class Examiner {
     }
     const bool saturated = ReadStatus(m_, data_.get(), instance_.id)[kSaturation] > 0;
     for (const WeakJoint& weak : weak_) {
-      if (saturated)
+      if (settling.saturated)
         causes.push_back({Describe(m_, coupling_, weak), "Attach the robot with --lift-limits."});
     }
     if (!causes.empty()) return;

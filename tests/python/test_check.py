@@ -52,5 +52,15 @@ def test_a_failure_has_its_cause_and_its_fix(robot, cause, fix):
     assert cause in text
 
 
+def test_a_weak_joint_is_named_even_if_the_arm_ends_up_hanging_from_it():
+    Path("robot.xml").write_text(
+        """<mujoco><worldbody><body><joint name="hinge" axis="0 1 0" damping=".3"
+        actuatorfrcrange="-1.2 1.2"/><geom size=".05" pos=".2 0 0" mass="1"/>
+        <site name="hand" pos=".3 0 0"/></body></worldbody></mujoco>"""
+    )
+    command("attach", "robot.xml", "--site", "hand", "--controller", "ilqr", "-o", "scene.xml")
+    assert "'hinge' is too weak" in command("check", "scene.xml", expect=1).stdout
+
+
 def test_a_robot_with_no_controller_is_sent_to_attach(robot):
     assert "mjreach attach" in command("check", robot, expect=1).stderr

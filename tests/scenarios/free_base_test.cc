@@ -28,6 +28,20 @@ BOOST_AUTO_TEST_CASE(a_base_that_is_lighter_than_its_arm_stays_stable) {
   }
 }
 
+// Nothing can move the centre of mass.
+BOOST_AUTO_TEST_CASE(a_target_out_of_reach_does_not_make_the_arm_thrash) {
+  for (const char* controller : kHandControllers) {
+    BOOST_TEST_INFO_SCOPE(controller);
+    Chain arm = Floating(1);
+    arm.joints = 2;
+    Sim sim(arm.Xml(), controller);
+    sim.target() += Vector3d(0.3, 0.2, 0.2);
+    const double first_error = sim.PositionError();
+    sim.Run(5, [&] { BOOST_REQUIRE(Largest(sim.qvel()) < 10); });
+    BOOST_TEST(sim.PositionError() < first_error);
+  }
+}
+
 // The error of a critically damped system is e(t) = e(0) (1 + w t) exp(-w t).
 BOOST_AUTO_TEST_CASE(the_hand_has_its_step_response_although_the_base_recoils) {
   Sim sim(Floating(4).Xml(), "osc", {{"axes", "x y z"}});

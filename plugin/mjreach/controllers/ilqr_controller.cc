@@ -113,6 +113,14 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
   const bool restart = !task_.IsFollowing() || handover_.interrupted;
   const bool replanned = stage.first && mpc_.Replan(m, d, Start(d, reference), restart);
   const SolveSummary& solve = mpc_.memory.summary;
+  // A plan's long steps do not conserve momentum exactly. Towards a target that it cannot reach, it
+  // would shake a floating base ever harder to make use of that.
+  if (replanned && arm_.undriven_motion().recoil() != nullptr &&
+      (solve.condition != Condition::kFollowing || mpc_.planner.ShakesBase())) {
+    handover_.time_left = kHandoverTime;
+    WriteLocal(m, d, law_.Track(m, d, law_.gains(), reference, stage), stage);
+    return;
+  }
   if (solve.Failed()) {
     task_.Write(m, d, law_.Hold(m, d, solve.condition));
     return;

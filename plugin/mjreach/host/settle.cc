@@ -62,6 +62,7 @@ Settling Settle(const mjModel* m, mjData* d, int instance, double stay) {
     result.position_error = status[kPositionError];
     result.orientation_error = status[kOrientationError];
     result.seconds += m->opt.timestep;
+    result.saturated = result.saturated || status[kSaturation] > 0;
     const bool is_close = result.position_error <= kArrivedDistance &&
                           result.orientation_error <= kArrivedAngle &&
                           condition != Condition::kInvalidTarget;

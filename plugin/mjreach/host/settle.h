@@ -18,6 +18,7 @@ struct Settling {
   };
 
   End end = End::kMoving;
+  bool saturated = false;                            ///< Whether a torque was ever on its limit.
   double position_error = 0, orientation_error = 0;  ///< m and rad.
   double seconds = 0;                                ///< Until it arrived, or was given up.
 };

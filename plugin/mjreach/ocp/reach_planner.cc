@@ -123,6 +123,19 @@ bool ReachPlanner::IsStuck(const Vector6& start_error) {
          error.segment<3>(half).norm() > kStuckShare * start_error.segment<3>(half).norm();
 }
 
+bool ReachPlanner::ShakesBase() {
+  // The most that a base's speed may change, rad/s or m/s. With much more, the error of a step is
+  // enough to move the centre of mass. With much less, a light base's recoil counts.
+  constexpr double kCalmSpeed = 2;
+  const PlanLayout& layout = model_.layout();
+  const ilqr::MatrixView x = solver_.States();
+  for (int i = 0; i < layout.dofs; ++i) {
+    const auto v = x.row(layout.velocity + i).head(reach_.steps + 1);
+    if (model_.coordinates().MayDrift(i) && v.maxCoeff() - v.minCoeff() > kCalmSpeed) return true;
+  }
+  return false;
+}
+
 Knot ReachPlanner::StateAt(int k) {
   return reach_.At(model_, k, solver_.States().col(k).data(), nullptr);
 }

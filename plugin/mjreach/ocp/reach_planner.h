@@ -59,6 +59,9 @@ class ReachPlanner {
   /// Whether the trajectory falls short, and gains next to nothing on the error at its start.
   bool IsStuck(const Vector6& start_error);
 
+  /// Whether the plan throws a floating base about.
+  [[nodiscard]] bool ShakesBase();
+
   /// The Horizon::orientation_share for the next solve, given that error. It falls while the
   /// orientation keeps the hand from its position, and returns to 1 when it no longer does.
   double NextOrientationShare(const Vector6& error);
