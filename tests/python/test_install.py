@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from conftest import BUILD, ROOT, run
+from conftest import BUILD, ROOT, run, urdf
 
 CLEAN = {
     key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "LD_LIBRARY_PATH")
@@ -18,6 +18,12 @@ CLEAN = {
 def settles(*program):
     report = json.loads(run(*program, "run", "seven_joint_ilqr", "--json", env=CLEAN).stdout)
     return report["instances"][0]["position_error_m"] < 1e-3
+
+
+def converts_a_urdf(program):
+    Path("toy.urdf").write_text(urdf())
+    done = run(program, "attach", "toy.urdf", "--body", "tool", "-o", "toy.xml", env=CLEAN)
+    return "velocity limits: 3 3" in done.stdout
 
 
 def test_cmake_install_then_find_package():
@@ -37,6 +43,7 @@ def test_cmake_install_then_find_package():
     run("out/c_host", prefix / "share" / "mjreach" / "models" / "rpp_osc.xml", env=CLEAN)
     run("out/custom_problem", env=CLEAN)  # Built without AVX, unlike the library.
     assert settles(prefix / "bin" / "mjreach")
+    assert converts_a_urdf(prefix / "bin" / "mjreach")
 
 
 def test_a_plugin_folder_as_simulate_scans_it():
@@ -84,6 +91,7 @@ def test_pip_from_a_git_url_to_a_wheel_to_another_mujoco():
     run(pip, "install", wheel, env=CLEAN)
 
     assert settles("env/bin/mjreach")
+    assert converts_a_urdf("env/bin/mjreach")
     assert run(python, ROOT / "examples" / "python_loop.py", env=CLEAN).stderr == ""
     scene = dict(
         line.split(maxsplit=1)
