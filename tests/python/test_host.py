@@ -1,5 +1,6 @@
 """Nothing ends, hangs or aborts the host's process. Each case runs in a process of its own."""
 
+import mujoco
 import pytest
 from conftest import python
 
@@ -83,4 +84,7 @@ mujoco.mj_step(model, data)
 data.mocap_pos[0] = data.site("hand").xpos + (0, 0.6, 0)
 mujoco.mj_step(model, data, 50)
 print(data.sensordata[mjreach.Status.OBSTACLE_DISTANCE])"""
-    assert 0.03 < float(output(code)) < 0.1
+    distance = float(output(code))
+    assert distance > 0.03
+    if mujoco.mj_version() >= 4002000:  # Before that, the engine finds no distance to an SDF.
+        assert distance < 0.1

@@ -16,13 +16,9 @@ struct TendonSlopes {
 };
 
 // A cable only pulls, and its damper fades out with its tension.
-bool IsCable([[maybe_unused]] const mjModel* m, [[maybe_unused]] int tendon) {
-#if mjVERSION_HEADER >= 4002000
+bool IsCable(const mjModel* m, int tendon) {
   const mjtNum* slack = Row(m->tendon_lengthspring, tendon, 2);
   return m->wrap_type[m->tendon_adr[tendon]] != mjWRAP_JOINT && slack[0] == 0 && slack[1] > 0;
-#else
-  return false;
-#endif
 }
 
 TendonSlopes ReadSlopes(const mjModel* m, const mjData* d, int tendon) {
