@@ -19,7 +19,9 @@ BOOST_AUTO_TEST_CASE(a_base_that_is_lighter_than_its_arm_stays_stable) {
       sim.AimAtJoints(0.03);
       sim.Run(0.002);
       const double first_error = sim.Status(kPositionError);
-      sim.Run(3);
+      double fastest = 0;
+      sim.Run(3, [&] { fastest = std::max(fastest, Largest(sim.qvel())); });
+      BOOST_TEST(fastest < 8);
       // Not every pose is in reach, so the arm may still be creeping along a singularity.
       BOOST_TEST(sim.IsSound());
       BOOST_TEST(Largest(sim.qvel()) < 1);
