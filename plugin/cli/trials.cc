@@ -60,14 +60,17 @@ class Examiner {
   }
 
   Trial Reach(const std::string& name, double move) {
-    const std::optional<JointVector> goal = CanAim() ? ChooseGoal(move) : std::nullopt;
+    if (!CanAim()) {
+      return {.name = name,
+              .result = Trial::Result::kSkipped,
+              .causes = {{"the target cannot be moved", "Put it on a mocap body."}}};
+    }
+    const std::optional<JointVector> goal = ChooseGoal(move);
     if (!goal) {
       return {.name = name,
-              .result = CanAim() ? Trial::Result::kBlocked : Trial::Result::kSkipped,
-              .causes = {CanAim()
-                             ? StopCause{"every way that was tried is blocked",
-                                         "Start from a keyframe with more room."}
-                             : StopCause{"the target cannot be moved", "Put it on a mocap body."}}};
+              .result = Trial::Result::kBlocked,
+              .causes = {{"every way that was tried is blocked",
+                          "Start from a keyframe with more room."}}};
     }
     Restart();
     Aim(*goal);
@@ -174,8 +177,7 @@ class Examiner {
     if (!causes.empty()) return;
     causes = {
         end == Settling::End::kAtRest
-            ? StopCause{"a force that is not in the controller's model holds the arm back",
-                        "Set ki, which cancels it."}
+            ? StopCause{kUnknownStopCause, "Set ki, which cancels it."}
             : StopCause{fmt::format("the hand is still moving after {:g} s", kLongestSettling),
                         "If it is slow, raise maxjointspeed or the torque limits. If it shakes, "
                         "lower kp or shorten the timestep."}};

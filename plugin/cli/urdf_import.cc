@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -51,12 +52,12 @@ void RunProgram(std::vector<std::string> words) {
 
 // A link that has visual geoms shows those alone.
 void HideCollisionGeoms(const mjSpec* spec) {
-  for (mjsElement* element : ElementsOf(spec, mjOBJ_GEOM)) {
-    mjsGeom* geom = mjs_asGeom(element);
-    const mjsBody* body = mjs_getParent(element);
-    for (mjsElement* other = mjs_firstChild(body, mjOBJ_GEOM, 0);
-         other != nullptr && geom->contype != 0; other = mjs_nextChild(body, other, 0)) {
-      if (mjs_asGeom(other)->contype == 0) geom->group = kCollisionGroup;
+  const auto is_visual = [](const mjsGeom* geom) { return geom->contype == 0; };
+  for (mjsElement* body : ElementsOf(spec, mjOBJ_BODY)) {
+    const std::vector<mjsGeom*> geoms = GeomsOf(mjs_asBody(body));
+    if (std::none_of(geoms.begin(), geoms.end(), is_visual)) continue;
+    for (mjsGeom* geom : geoms) {
+      if (!is_visual(geom)) geom->group = kCollisionGroup;
     }
   }
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 import mujoco
 import numpy as np
 import pytest
-from conftest import command, load
+from conftest import TETRAHEDRON, command, load
 from small_arm import MOCAP, PEDESTAL, SHELF, WELD, arm
 
 import mjreach
@@ -15,7 +15,7 @@ import mjreach
 
 def attached(xml, **options):
     """The model, and the notes as one text."""
-    spec = mujoco.MjSpec.from_string(xml) if isinstance(xml, str) else xml
+    spec = mujoco.MjSpec.from_string(xml)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         mjreach.attach(spec, site="hand", **options)
@@ -222,7 +222,7 @@ def test_encodings_of_a_file_and_of_what_it_includes(encoding):
 
 
 def test_an_archive_with_its_mesh():
-    corners = "v 0 0 0\nv .04 0 0\nv 0 .04 0\nv 0 0 .04\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
+    corners = TETRAHEDRON.replace(".1", ".04")
     robot = arm(tip='<geom type="mesh" mesh="a"/>', tail='<asset><mesh file="a.obj"/></asset>')
     spec = mujoco.MjSpec.from_string(robot, assets={"a.obj": corners.encode()})
     spec.modelname = "robot"

@@ -3,6 +3,7 @@
 /// independent coordinates that this finds.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -20,6 +21,9 @@ struct Motor {
   double ratio = 1;   ///< Its length, before the gear, is `ratio` times the coordinate...
   double offset = 0;  ///< ...plus this.
   int joint = -1;     ///< The id of the joint that it acts on, or -1 for a tendon.
+
+  /// Its `maxjointspeed` for each unit of the coordinate's speed.
+  [[nodiscard]] double SpeedRatio() const { return joint < 0 ? 1 : std::abs(ratio); }
 };
 
 /// Each actuator gives a coordinate, unless equalities tie it to an earlier one: then the two share

@@ -2,6 +2,7 @@
 /// The driven joints' equation of motion, as the engine will integrate it.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "mjreach/arm/coupling.h"
@@ -9,6 +10,12 @@
 #include "mjreach/model/arm_state.h"
 
 namespace mjreach {
+
+/// What a motor has to bear of the arm's weight, given its gravity and its bias torque. A spring
+/// may help it. One that resists the motor is not the arm's weight.
+inline double WeightToBear(double gravity, double bias) {
+  return std::abs(gravity) < std::abs(bias) ? gravity : bias;
+}
 
 /// An upper bound on the size of ArmDynamics::undriven(), for any arm in the model.
 int MaxUndrivenDofs(const mjModel* m);

@@ -99,6 +99,13 @@ bool IsInert(const mjModel* m, int actuator) {
          m->actuator_biastype[actuator] == mjBIAS_NONE;
 }
 
+int FreeJointOf(const mjModel* m, int body) {
+  const int tree = m->body_treeid[body];
+  if (tree < 0) return -1;
+  const int joint = m->dof_jntid[m->tree_dofadr[tree]];
+  return m->jnt_type[joint] == mjJNT_FREE ? joint : -1;
+}
+
 std::optional<std::array<int, 2>> EqualityBodies(const mjModel* m, int equality) {
   if (m->eq_type[equality] != mjEQ_CONNECT && m->eq_type[equality] != mjEQ_WELD) return {};
   const auto type = static_cast<mjtObj>(m->eq_objtype[equality]);

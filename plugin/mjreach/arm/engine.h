@@ -101,6 +101,9 @@ inline bool IsSwitchedOff(const mjModel* m, int actuator) {
          (m->opt.disableactuator & (1 << group)) != 0;
 }
 
+/// The free joint at the root of a body's tree, or -1 if there is none.
+int FreeJointOf(const mjModel* m, int body);
+
 /// The two bodies of a connect or a weld; nothing for any other equality.
 std::optional<std::array<int, 2>> EqualityBodies(const mjModel* m, int equality);
 

@@ -10,7 +10,7 @@ namespace mjreach {
 
 FreeBase::FreeBase(const mjModel* m, const Joints& joints) : is_base_(m->nbody) {
   const int tree = m->dof_treeid[joints[0].dof];
-  exists_ = m->jnt_type[m->dof_jntid[m->tree_dofadr[tree]]] == mjJNT_FREE;
+  exists_ = FreeJointOf(m, m->dof_bodyid[joints[0].dof]) >= 0;
   if (!exists_) return;
   const std::vector<int> last_joint = LastJointOfBodies(m, joints);
   for (int body = 0; body < m->nbody; ++body) {

@@ -96,7 +96,7 @@ void InteractionReader::ForEachTie(const mjModel* m, const mjData* d, auto visit
 int InteractionReader::LooseTree(const mjModel* m, int body) const {
   const int tree = body < 0 ? -1 : m->body_treeid[body];
   if (tree < 0 || tree == m->dof_treeid[joints_[0].dof] || depth_[body] >= 0) return -1;
-  return m->jnt_type[m->dof_jntid[m->tree_dofadr[tree]]] == mjJNT_FREE ? tree : -1;
+  return FreeJointOf(m, body) >= 0 ? tree : -1;
 }
 
 // Friction, a coupling of two joints or tendons, and a closed chain within the robot.

@@ -62,7 +62,7 @@ std::vector<int> PlannedDofs(const mjModel* m, const Joints& joints, int hand_bo
   const std::vector<bool> held = HeldDofs(m);
   const int wrist = LastDof(m, hand_body);
   const int root = m->body_rootid[hand_body];
-  const bool is_free = m->body_jntnum[root] > 0 && m->jnt_type[m->body_jntadr[root]] == mjJNT_FREE;
+  const bool is_free = FreeJointOf(m, root) >= 0;
   const bool floats = is_free && !WillBeHeld(m, root);
   std::vector<int> dofs;
   for (int dof = 0; dof < m->nv; ++dof) {

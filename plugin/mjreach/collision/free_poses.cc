@@ -66,9 +66,7 @@ std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) 
   const auto gives_way = [&](int body) {
     if (limp_[body] != 0) return true;
     const int root = m_->body_rootid[body];
-    return root != own &&
-           (m_->body_mocapid[root] >= 0 ||
-            (m_->body_jntnum[root] > 0 && m_->jnt_type[m_->body_jntadr[root]] == mjJNT_FREE));
+    return root != own && (m_->body_mocapid[root] >= 0 || FreeJointOf(m_, root) >= 0);
   };
   std::optional<std::array<int, 2>> deepest;
   double depth = kTouchDepth;

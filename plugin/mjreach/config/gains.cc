@@ -59,7 +59,7 @@ LimitSettings ReadLimits(const Config& config, const Coupling& coupling, double 
   limits.max_speed.setConstant(kInfinity);
   for (const Motor& motor : coupling.motors()) {
     double& speed = limits.max_speed[motor.coordinate];
-    speed = std::min(speed, speeds[motor.slot] / (motor.joint < 0 ? 1 : std::abs(motor.ratio)));
+    speed = std::min(speed, speeds[motor.slot] / motor.SpeedRatio());
   }
   return limits;
 }

@@ -116,7 +116,7 @@ Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, Limits& limits
   const Eigen::Index n = base.size();
   TorqueRoom room{JointVector(n), JointVector(n), JointVector(n)};
   for (Eigen::Index j = 0; j < n; ++j) {
-    const double load = std::abs(gravity[j]) < std::abs(arm.bias[j]) ? gravity[j] : arm.bias[j];
+    const double load = WeightToBear(gravity[j], arm.bias[j]);
     double lower = Inside(arm.lower_torque[j], 1);
     double upper = Inside(arm.upper_torque[j], -1);
     const double excess = std::max(load - upper, 0.0) + std::min(load - lower, 0.0);

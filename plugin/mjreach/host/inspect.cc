@@ -61,7 +61,7 @@ std::string ReadStopReason(const mjModel* m, mjData* d, int instance) {
   std::string text;
   for (const StopCause& found : ReadStopCauses(m, d, instance))
     text += (text.empty() ? "" : "; ") + found.cause;
-  return text.empty() ? "a force that is not in the controller's model holds the arm back" : text;
+  return text.empty() ? kUnknownStopCause : text;
 }
 
 std::vector<StopCause> ReadStopCauses(const mjModel* m, mjData* d, int instance) {

@@ -45,9 +45,8 @@ Settling::End Try(mjModel* m, mjData* d, const InstanceInfo& instance, const Sta
 }
 
 // Moves `start` to a valid pose near `centre`.
-void ChoosePose(const mjModel* m, mjData* d, const InstanceInfo& instance,
+void ChoosePose(const mjModel* m, mjData* d, const InstanceInfo& instance, const Coupling& coupling,
                 const JointVector& centre, double spread, Start& start) {
-  const Coupling coupling(m, instance.actuators);
   FreePoses poses(m, coupling, start.qpos.data());
   JointVector best = centre;
   double best_value = -1;
@@ -73,7 +72,8 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
   const ErrorTrap quiet(ErrorTrap::Warnings::kDrop);
   const DataPtr d(mj_makeData(m));
   const InstanceInfo instance = FindInstance(m, d.get(), options.name, "mjreach", "attach");
-  const JointVector centre = Coupling(m, instance.actuators).Positions(proposed.qpos.data());
+  const Coupling coupling(m, instance.actuators);
+  const JointVector centre = coupling.Positions(proposed.qpos.data());
   Start start = proposed;
   for (int attempt = 0; attempt < kMaxRehearsals; ++attempt) {
     const Settling::End end = Try(m, d.get(), instance, start);
@@ -84,7 +84,7 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
 
     if (start.reason.empty()) start.reason = "the free base is not at rest";
     if (end != Settling::End::kUnstable) start.qpos.assign(d->qpos, d->qpos + m->nq);
-    ChoosePose(m, d.get(), instance, centre, kSpreadPerAttempt * (attempt + 1), start);
+    ChoosePose(m, d.get(), instance, coupling, centre, kSpreadPerAttempt * (attempt + 1), start);
   }
   if (proposed.reason.empty()) return {};
   return Start{.qpos = proposed.qpos, .reason = proposed.reason, .is_qpos0 = true};

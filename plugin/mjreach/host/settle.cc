@@ -24,10 +24,8 @@ constexpr double kFallenAngle = 0.5;
 
 // The pose of a joint's tree, if that is free and gravity acts on it.
 std::optional<Pose> FreeBasePose(const mjModel* m, const mjData* d, int dof) {
-  const int joint = m->dof_jntid[m->tree_dofadr[m->dof_treeid[dof]]];
-  if (m->jnt_type[joint] != mjJNT_FREE || Gravity(m).isZero() ||
-      m->body_gravcomp[m->jnt_bodyid[joint]] >= 1)
-    return {};
+  const int joint = FreeJointOf(m, m->dof_bodyid[dof]);
+  if (joint < 0 || Gravity(m).isZero() || m->body_gravcomp[m->jnt_bodyid[joint]] >= 1) return {};
   const mjtNum* qpos = d->qpos + m->jnt_qposadr[joint];
   return ReadPose(qpos, qpos + 3, 0);
 }

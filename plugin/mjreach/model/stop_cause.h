@@ -11,4 +11,8 @@ struct StopCause {
   std::string fix;    ///< A sentence.
 };
 
+/// For an arm that is at rest short of its target, when no other cause is found.
+inline constexpr const char* kUnknownStopCause =
+    "a force that is not in the controller's model holds the arm back";
+
 }  // namespace mjreach

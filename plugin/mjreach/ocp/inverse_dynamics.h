@@ -54,8 +54,8 @@ class InverseDynamics {
   JointVector holding_torque_;
   JointVector correction_;  // The part of the holding torque that the tree does not account for.
 
-  JointMatrix
-      response_;  // At the capture: the driven joints' acceleration per unit of their torque.
+  // At the capture: the driven joints' acceleration per unit of their torque.
+  JointMatrix response_;
 
   // If they are needed, for each step: the driven joints' next velocity per unit of their torque.
   Eigen::MatrixXd responses_;

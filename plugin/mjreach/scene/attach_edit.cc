@@ -138,8 +138,7 @@ void RepairConstraints(Draft& draft, const Coupling& coupling) {
 
 // Whether gravity moves a free base, and so perhaps the hand out of reach.
 bool MaySettle(const mjModel* m, const Coupling& coupling) {
-  const int tree = m->dof_treeid[coupling.Lead(0).dof];
-  return m->jnt_type[m->dof_jntid[m->tree_dofadr[tree]]] == mjJNT_FREE && !Gravity(m).isZero();
+  return FreeJointOf(m, m->dof_bodyid[coupling.Lead(0).dof]) >= 0 && !Gravity(m).isZero();
 }
 
 // Returns the start, and adds its keyframe and its posture if it has them.

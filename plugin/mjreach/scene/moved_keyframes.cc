@@ -4,6 +4,7 @@
 #include <array>
 
 #include "mjreach/arm/shallow_model.h"
+#include "mjreach/scene/spec.h"
 
 namespace mjreach {
 namespace {
@@ -24,10 +25,7 @@ void RecordPlacement(mjSpec* spec, const std::string& name, const Pose& pose) {
   std::array<double, kPoseSize> values{};
   mju_copy3(values.data(), pose.position.data());
   WriteQuaternion(pose.orientation, &values[3]);
-  mjsNumeric* numeric = mjs_addNumeric(spec);
-  mjs_setName(numeric->element, name.c_str());
-  mjs_setDouble(numeric->data, values.data(), kPoseSize);
-  numeric->size = kPoseSize;
+  AddNumeric(spec, name, values);
 }
 
 void MoveKeyframeTargets(const mjModel* m, Frame hand, Frame target) {

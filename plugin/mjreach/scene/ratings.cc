@@ -1,6 +1,7 @@
 #include "mjreach/scene/ratings.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "mjreach/arm/dynamics.h"
@@ -54,9 +55,8 @@ std::vector<WeakJoint> FindWeakJoints(const mjModel* m, const Coupling& coupling
     dynamics.Read(&copy, d.get(), arm);
     const JointVector gravity = dynamics.GravityTorque(&copy, d.get());
     for (WeakJoint& joint : worst) {
-      // A spring may help to bear the arm. One that resists the motor is not the arm's weight.
       const int i = joint.coordinate;
-      const double load = std::abs(gravity[i]) < std::abs(arm.bias[i]) ? gravity[i] : arm.bias[i];
+      const double load = WeightToBear(gravity[i], arm.bias[i]);
       const double limit = load > 0 ? arm.upper_torque[i] : -arm.lower_torque[i];
       if (std::abs(load) - limit > joint.needed - joint.limit + kNegligible)
         joint = {i, std::abs(load), limit};
@@ -88,10 +88,7 @@ void RateTorques(Draft& draft, const Coupling& coupling, bool lift) {
 }
 
 void RecordJointSpeed(mjSpec* spec, const std::string& joint, double speed) {
-  mjsNumeric* numeric = mjs_addNumeric(spec);
-  mjs_setName(numeric->element, (kSpeedPrefix + joint).c_str());
-  mjs_setDouble(numeric->data, &speed, 1);
-  numeric->size = 1;
+  AddNumeric(spec, kSpeedPrefix + joint, std::array{speed});
 }
 
 std::string RecordedSpeeds(const mjModel* m, const Coupling& coupling, double fallback) {
@@ -107,9 +104,8 @@ std::string RecordedSpeeds(const mjModel* m, const Coupling& coupling, double fa
   std::vector<std::string> words(coupling.motors().size());
   for (const Motor& motor : coupling.motors()) {
     const double speed = std::isinf(speeds[motor.coordinate]) ? fallback : speeds[motor.coordinate];
-    words[motor.slot] =
-        FormatNumber(std::clamp(speed * (motor.joint < 0 ? 1 : std::abs(motor.ratio)),
-                                kSpeedRange.lowest, kSpeedRange.highest));
+    words[motor.slot] = FormatNumber(
+        std::clamp(speed * motor.SpeedRatio(), kSpeedRange.lowest, kSpeedRange.highest));
   }
   std::string text = words[0];
   for (std::size_t i = 1; i < words.size(); ++i) text += " " + words[i];

@@ -55,15 +55,6 @@ std::string Titled(mjsElement* body) {
   return NameOf(body).empty() ? "a body with no name" : "body " + Quote(NameOf(body));
 }
 
-std::vector<mjsGeom*> GeomsOf(const mjsBody* body) {
-  std::vector<mjsGeom*> geoms;
-  for (mjsElement* geom = mjs_firstChild(body, mjOBJ_GEOM, 0); geom != nullptr;
-       geom = mjs_nextChild(body, geom, 0)) {
-    geoms.push_back(mjs_asGeom(geom));
-  }
-  return geoms;
-}
-
 bool CanTouch(const mjsGeom* geom) { return geom->contype != 0 || geom->conaffinity != 0; }
 
 // The principal moments are sums of the mass's second moments along the other two axes. Making
@@ -97,10 +88,15 @@ bool MakePhysical(mjsBody* body) {
   return true;
 }
 
-void ClearInertial(mjsBody* body) {
-  body->explicitinertial = false;
-  body->mass = 0;
-  body->fullinertia[0] = body->ipos[0] = kUnset;
+// Makes the body's inertial explicit, with no moments yet. A body that has a mass keeps it, and its
+// centre. Any other gets these.
+void ResetInertial(mjsBody* body, double mass, const Vector3& centre) {
+  if (!(body->mass > mjMINVAL)) {
+    body->mass = mass;
+    mju_copy3(body->ipos, centre.data());
+  }
+  body->explicitinertial = true;
+  body->fullinertia[0] = kUnset;
   body->ialt.type = mjORIENTATION_QUAT;
   mju_zero3(body->inertia);
   mju_unit4(body->iquat);
@@ -120,27 +116,15 @@ bool EstimateFromShapes(const mjSpec* spec, const mjVFS* vfs, mjsBody* body) {
   const ModelPtr m(mj_compile(scratch.get(), vfs));
   if (!m || !(m->body_mass[1] > mjMINVAL)) return false;
 
-  const bool has_mass = body->mass > mjMINVAL;
-  const double mass = has_mass ? body->mass : m->body_mass[1];
-  const Vector3 centre = has_mass ? Vector3(body->ipos) : Read3(m->body_ipos, 1);
-  ClearInertial(body);
-  body->explicitinertial = true;
-  body->mass = mass;
-  mju_copy3(body->ipos, centre.data());
+  ResetInertial(body, m->body_mass[1], Read3(m->body_ipos, 1));
   mju_copy4(body->iquat, Row(m->body_iquat, 1, 4));
-  mju_scl3(body->inertia, Row(m->body_inertia, 1, 3), mass / m->body_mass[1]);
+  mju_scl3(body->inertia, Row(m->body_inertia, 1, 3), body->mass / m->body_mass[1]);
   return true;
 }
 
 void GiveSmallInertia(mjsBody* body) {
-  const bool has_mass = body->mass > mjMINVAL;
-  const double mass = has_mass ? body->mass : kSmallMass;
-  const Vector3 centre = has_mass ? Vector3(body->ipos) : Vector3::Zero();
-  ClearInertial(body);
-  body->explicitinertial = true;
-  body->mass = mass;
-  mju_copy3(body->ipos, centre.data());
-  std::fill_n(body->inertia, 3, kSmallInertia * mass / kSmallMass);
+  ResetInertial(body, kSmallMass, Vector3::Zero());
+  std::fill_n(body->inertia, 3, kSmallInertia * body->mass / kSmallMass);
 }
 
 std::string RepairInertia(const mjSpec* spec, const mjVFS* vfs, mjsElement* element) {

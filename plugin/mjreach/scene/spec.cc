@@ -22,6 +22,22 @@ Elements::Elements(const mjSpec* spec)
       actuators(ElementsOf(spec, mjOBJ_ACTUATOR)),
       keys(ElementsOf(spec, mjOBJ_KEY)) {}
 
+std::vector<mjsGeom*> GeomsOf(const mjsBody* body) {
+  std::vector<mjsGeom*> geoms;
+  for (mjsElement* geom = mjs_firstChild(body, mjOBJ_GEOM, 0); geom != nullptr;
+       geom = mjs_nextChild(body, geom, 0)) {
+    geoms.push_back(mjs_asGeom(geom));
+  }
+  return geoms;
+}
+
+void AddNumeric(mjSpec* spec, const std::string& name, std::span<const double> values) {
+  mjsNumeric* numeric = mjs_addNumeric(spec);
+  mjs_setName(numeric->element, name.c_str());
+  numeric->size = static_cast<int>(values.size());
+  mjs_setDouble(numeric->data, values.data(), numeric->size);
+}
+
 std::string NameOf(mjsElement* element) { return mjs_getString(mjs_getName(element)); }
 
 std::string UnusedName(const mjSpec* spec, mjtObj type, std::string name) {

@@ -4,6 +4,7 @@
 
 #include <mujoco/mujoco.h>
 
+#include <span>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,11 @@ struct Elements {
 
   std::vector<mjsElement*> bodies, joints, equalities, actuators, keys;
 };
+
+/// A body's own geoms.
+MJREACH_API std::vector<mjsGeom*> GeomsOf(const mjsBody* body);
+
+void AddNumeric(mjSpec* spec, const std::string& name, std::span<const double> values);
 
 std::string NameOf(mjsElement* element);
 
