@@ -28,7 +28,8 @@ set_property(TARGET mjreach_cli APPEND PROPERTY INSTALL_RPATH "${mujoco_folder}"
 # The public headers. All others are internal.
 set(headers "${CMAKE_INSTALL_INCLUDEDIR}/mjreach")
 install(FILES plugin/mjreach/export.h plugin/mjreach/status.h DESTINATION "${headers}")
-install(FILES plugin/mjreach/host/attach.h plugin/mjreach/host/error.h plugin/mjreach/host/plan.h
+install(FILES plugin/mjreach/host/attach.h plugin/mjreach/host/error.h plugin/mjreach/host/ik.h
+              plugin/mjreach/host/plan.h plugin/mjreach/host/route.h
               plugin/mjreach/host/plugin.h plugin/mjreach/host/target.h DESTINATION "${headers}/host")
 install(FILES plugin/mjreach/ilqr/problem.h plugin/mjreach/ilqr/solver.h DESTINATION "${headers}/ilqr")
 

@@ -10,7 +10,8 @@ endfunction()
 add_library(mjreach_core STATIC)
 add_unit(mjreach_core laws math control)
 add_unit(mjreach_core solver ilqr)
-add_unit(mjreach_core engine arm collision ocp config controllers)
+add_unit(mjreach_core engine arm ocp config controllers)
+add_unit(mjreach_core search collision planning)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Calling memmove costs more than copying an arm's few numbers, and packing three-vectors into
   # registers costs more than it saves.

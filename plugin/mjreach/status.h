@@ -28,7 +28,8 @@ enum class Condition {
   kNotConvex = 3,     ///< The backward pass failed at every regularisation. The arm holds.
   kDiverged = 4,      ///< The planner's rollout diverged: its step is too long. The arm holds.
   kStoppedShort = 5,  ///< The arm is at rest, short of its target.
-  // 6 and 7 are reserved.
+  kFollowingRoute = 6,  ///< The arm is on a route to its target.
+  kNoRoute = 7,  ///< No route was found. The arm stays until the target or the scene changes.
   kNonFiniteTorque = 8,  ///< The law gave NaN or infinity. The arm brakes, and starts afresh.
 };
 
@@ -59,6 +60,10 @@ constexpr const char* Describe(Condition condition) {
       return "holding: the plan blew up";
     case Condition::kStoppedShort:
       return "at rest short of the target";
+    case Condition::kFollowingRoute:
+      return "following a route";
+    case Condition::kNoRoute:
+      return "no route to the target was found";
     case Condition::kNonFiniteTorque:
       return "braking: the control law gave a torque that is not finite";
   }

@@ -99,7 +99,7 @@ ArmDynamics::ArmDynamics(const mjModel* m, const Coupling& coupling)
 [[gnu::flatten]] void ArmDynamics::Read(const mjModel* m, const mjData* d, ArmState& arm) {
   const CouplingMap& map = coupling_.map();
   ReadJoints(m, d, arm);
-  ReadTorqueLimits(m, d, coupling_, arm);
+  ReadTorqueLimits(m, d, coupling_, arm.lower_torque, arm.upper_torque);
   ReadMass(d, arm.inertia);
 
   has_friction_ = d->nf > 0 && std::any_of(joints_.begin(), joints_.end(), [m](const Joint& joint) {

@@ -127,6 +127,19 @@ void PreferColliding(const mjModel* m, std::vector<int>& geoms) {
     std::erase_if(geoms, std::not_fn(collides));
 }
 
+Vector6 BoundingBox(const mjModel* m, int geom) {
+  const Vector3 size = Read3(m->geom_size, geom);
+  switch (m->geom_type[geom]) {
+    case mjGEOM_CYLINDER:
+      return {0, 0, 0, size[0], size[0], size[1]};
+    case mjGEOM_BOX:
+    case mjGEOM_ELLIPSOID:
+      return Stack(Vector3::Zero(), size);
+    default:
+      return Vector6(Row(m->geom_aabb, geom, 6));
+  }
+}
+
 void SetGeomPose(mjData* d, int geom, const Pose& pose) {
   mju_copy3(Row(d->geom_xpos, geom, 3), pose.position.data());
   WriteQuaternion(pose.orientation, Row(d->geom_xquat, geom, 4));

@@ -22,22 +22,23 @@ double SquaredNorm(const mjtNum* values) {
 }
 
 // Follows the chain from the site towards the root, adding up the distances between the hinges.
-double HingeChainLength(const mjModel* m, const Joints& joints, int site) {
-  Vector3 point = Read3(m->site_pos, site);
+double HingeChainLength(const mjModel* m, const std::vector<int>& dofs, const Frame& hand) {
+  Vector3 point = hand.type == mjOBJ_SITE ? Read3(m->site_pos, hand.id) : Vector3::Zero();
   double beyond = 0;
   double length = 0;
-  for (int body = m->site_bodyid[site]; body != 0; body = m->body_parentid[body]) {
+  for (int body = hand.Body(m); body != 0; body = m->body_parentid[body]) {
     for (int i = m->body_jntnum[body] - 1; i >= 0; --i) {
       const int joint = m->body_jntadr[body] + i;
       const mjtNum* range = Row(m->jnt_range, joint, 2);
       if (m->jnt_type[joint] == mjJNT_SLIDE && m->jnt_limited[joint]) {
         beyond += 0.5 * (range[1] - range[0]);
       }
-      if (m->jnt_type[joint] != mjJNT_HINGE) continue;
+      const bool is_ball = m->jnt_type[joint] == mjJNT_BALL;
+      if (m->jnt_type[joint] != mjJNT_HINGE && !is_ball) continue;
       const Vector3 span = point - Read3(m->jnt_pos, joint);
-      if (IndexOfDof(joints, m->jnt_dofadr[joint]) >= 0) {
+      if (std::find(dofs.begin(), dofs.end(), m->jnt_dofadr[joint]) != dofs.end()) {
         // A column that stands on the first hinge's axis adds nothing to the reach.
-        length = beyond + span.cross(Read3(m->jnt_axis, joint)).norm();
+        length = beyond + (is_ball ? span : span.cross(Read3(m->jnt_axis, joint))).norm();
       }
       beyond += span.norm();
       point = Read3(m->jnt_pos, joint);
@@ -48,8 +49,9 @@ double HingeChainLength(const mjModel* m, const Joints& joints, int site) {
   return length;
 }
 
-ArmScale MeasureScale(const mjModel* m, const Coupling& coupling, int site) {
-  const Joints& joints = coupling.joints();
+}  // namespace
+
+ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map, const Frame& hand) {
   // The travel assumed for a slide with no range, m. It sets that arm's default top speed, so a
   // much larger value makes it violent and a much smaller one slow.
   constexpr double kUnlimitedTravel = 1;
@@ -57,32 +59,31 @@ ArmScale MeasureScale(const mjModel* m, const Coupling& coupling, int site) {
   // be a useless unit.
   constexpr double kMinHingeChain = 1e-3;
   double travel = 0;
-  for (const Joint& joint : joints) {
-    if (!IsLinear(m, joint.dof) || !Moves(m, joint.dof, m->site_bodyid[site])) continue;
-    const mjtNum* range = Row(m->jnt_range, joint.id, 2);
-    travel = std::max(travel, m->jnt_limited[joint.id] ? range[1] - range[0] : kUnlimitedTravel);
+  for (const int dof : dofs) {
+    if (!IsLinear(m, dof) || !Moves(m, dof, hand.Body(m))) continue;
+    const int joint = m->dof_jntid[dof];
+    const mjtNum* range = Row(m->jnt_range, joint, 2);
+    travel = std::max(travel, m->jnt_limited[joint] ? range[1] - range[0] : kUnlimitedTravel);
   }
   ArmScale scale;
-  const double length = HingeChainLength(m, joints, site);
+  const double length = HingeChainLength(m, dofs, hand);
   scale.reach = std::max(length, travel) > kNegligible ? std::max(length, travel) : 1;
   scale.length = length > kMinHingeChain * scale.reach ? length : scale.reach;
-  scale.unit.resize(coupling.size());
-  scale.travel.resize(coupling.size());
-  for (int j = 0; j < coupling.size(); ++j) {
-    scale.unit[j] = IsLinear(m, coupling.Lead(j).dof) ? scale.length : 1;
-    scale.travel[j] = IsLinear(m, coupling.Lead(j).dof) ? scale.reach : 1;
+  scale.unit.resize(map.coordinates());
+  scale.travel.resize(map.coordinates());
+  for (int j = 0; j < map.coordinates(); ++j) {
+    scale.unit[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.length : 1;
+    scale.travel[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.reach : 1;
   }
   return scale;
 }
-
-}  // namespace
 
 Hand::Hand(const mjModel* m, const Coupling& coupling, const std::vector<int>& undriven, int site,
            Frame target)
     : map_(coupling.map()),
       site_{mjOBJ_SITE, site},
       target_(target),
-      scale_(MeasureScale(m, coupling, site)) {
+      scale_(MeasureScale(m, Dofs(coupling.joints()), map_, site_)) {
   const Joints& joints = coupling.joints();
   const int body = site_.Body(m);
   for (base_ = body; !IsInSubtree(m, target.Body(m), base_);) base_ = m->body_parentid[base_];

@@ -106,6 +106,15 @@ double ReadCtrl(const mjModel* m, const mjData* d, int actuator) {
   return std::min(std::max(value, range[0]), range[1]);
 }
 
+JointVector CtrlPositions(const mjModel* m, const mjData* d, const Coupling& coupling) {
+  JointVector q(coupling.size());
+  for (Eigen::Index j = 0; j < q.size(); ++j) {
+    const Motor& motor = coupling.motors()[j];
+    q[j] = ReadCtrl(m, d, motor.actuator) / motor.ratio;
+  }
+  return q;
+}
+
 void AddCtrl(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& torque) {
   for (const Motor& motor : coupling.motors()) {
     const int address = m->actuator_ctrladr[motor.actuator];
@@ -115,13 +124,13 @@ void AddCtrl(const mjModel* m, const mjData* d, const Coupling& coupling, JointV
   }
 }
 
-void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, ArmState& arm) {
+void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& lower_torque, JointVector& upper_torque) {
   int index = 0;
   for (const Motor& motor : coupling.motors()) {
     const TorqueRange range = RangeOf(m, d, motor);
     const bool shares = index++ != motor.coordinate;
-    double& lower = arm.lower_torque[motor.coordinate];
-    double& upper = arm.upper_torque[motor.coordinate];
+    double& lower = lower_torque[motor.coordinate];
+    double& upper = upper_torque[motor.coordinate];
     lower = shares ? lower + range.lower : range.lower;
     upper = shares ? upper + range.upper : range.upper;
   }

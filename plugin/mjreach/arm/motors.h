@@ -19,11 +19,14 @@ int CountSwitchedOff(const mjModel* m, const Coupling& coupling);
 /// An actuator's `ctrl` as the engine would use it: delayed and clamped; 0 if it is not finite.
 double ReadCtrl(const mjModel* m, const mjData* d, int actuator);
 
+/// The coordinates, if each `ctrl` is the position of its joint or the length of its tendon.
+JointVector CtrlPositions(const mjModel* m, const mjData* d, const Coupling& coupling);
+
 /// Adds to each coordinate's torque what its actuators' `ctrl` would exert if they were motors.
 void AddCtrl(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& torque);
 
 /// Sets the torque limits from `forcerange`, `gear` and `actuatorfrcrange`.
-void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, ArmState& arm);
+void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& lower_torque, JointVector& upper_torque);
 
 /// Sets the actuators' forces so that the coordinates get these torques, within the arm's limits.
 /// They must be finite. An actuator that shares a coordinate supplies what the first one cannot.

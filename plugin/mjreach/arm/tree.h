@@ -107,6 +107,10 @@ class Tree {
 inline Vec3<double> ToVec3(const Vector3& v) { return {v[0], v[1], v[2]}; }
 inline Vector3 ToVector3(const Vec3<double>& v) { return {v.x, v.y, v.z}; }
 
+inline Mat3<double> ToMat3(const Matrix3& matrix) {
+  return {ToVec3(matrix.col(0)), ToVec3(matrix.col(1)), ToVec3(matrix.col(2))};
+}
+
 inline Pose ToPose(const Mat3<double>& rotation, const Vec3<double>& position) {
   Matrix3 matrix;
   matrix << ToVector3(rotation.x), ToVector3(rotation.y), ToVector3(rotation.z);

@@ -8,23 +8,6 @@
 namespace mjreach {
 namespace {
 
-void SinCos(double angle, double& sine, double& cosine) {
-  sine = std::sin(angle);
-  cosine = std::cos(angle);
-}
-
-void SinCos(Lanes angle, Lanes& sine, Lanes& cosine) {
-  for (int lane = 0; lane < kLanes; ++lane) {
-    sine[lane] = std::sin(angle[lane]);
-    cosine[lane] = std::cos(angle[lane]);
-  }
-}
-
-template <typename T>
-T Abs(T x) {
-  return x < 0 ? -x : x;
-}
-
 // [w]x S - S [w]x.
 template <typename T>
 Sym3<T> Commutator(const Vec3<T>& w, const Sym3<T>& S) {
@@ -58,34 +41,8 @@ TreeDynamics<T>::TreeDynamics(const Tree& tree)
 
 template <typename T>
 void TreeDynamics<T>::ForwardKinematics(const T* q) {
-  if (!map_.IsIdentity()) {
-    map_.Expand(q, q_.data());
-    for (int i = 0; i < n_; ++i) q_[i] += tree_.links()[i].coupling_offset;
-    q = q_.data();
-  }
-  for (int i = 0; i < n_; ++i) {
-    const Link& link = tree_.links()[i];
-    LinkFrame& here = frames_[i];
-    q_[i] = q[i];
-    const T moved = q[i] - link.reference;
-    T sine{};
-    T cosine{};
-    if (!link.slide) SinCos(moved, sine, cosine);
-
-    Mat3<T> R{Broadcast<T>(link.rotation.x), Broadcast<T>(link.rotation.y),
-              Broadcast<T>(link.rotation.z)};
-    Vec3<T> p = Broadcast<T>(link.offset);
-    if (link.parent >= 0) {
-      const LinkFrame& parent = frames_[link.parent];
-      R = parent.rotation * link.rotation;
-      p = parent.position + parent.rotation * link.offset;
-    }
-    if (link.slide) {
-      here = {R, p + R.z * moved, {{}, R.z}};
-    } else {
-      here = {{R.x * cosine + R.y * sine, R.y * cosine - R.x * sine, R.z}, p, {R.z, Cross(p, R.z)}};
-    }
-  }
+  ExpandPositions(tree_, q, q_.data());
+  PlaceLinks(tree_, q_.data(), frames_.data());
 }
 
 template <typename T>
@@ -96,7 +53,7 @@ void TreeDynamics<T>::ComputeMassAndBias(const T* v) {
   }
   const std::vector<Link>& links = tree_.links();
   for (int i = 0; i < n_; ++i) {
-    const LinkFrame& frame = frames_[i];
+    const LinkFrame<T>& frame = frames_[i];
     LinkMotion& here = motions_[i];
     v_[i] = v[i];
     if (links[i].parent >= 0) {

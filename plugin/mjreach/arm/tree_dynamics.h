@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "mjreach/arm/tree.h"
+#include "mjreach/arm/tree_kinematics.h"
 
 namespace mjreach {
 
@@ -18,13 +18,6 @@ namespace mjreach {
 template <typename T>
 class TreeDynamics {
  public:
-  /// A link's frame and its joint's motion axis \f$S\f$.
-  struct LinkFrame {
-    Mat3<T> rotation;
-    Vec3<T> position;
-    Spatial<T> axis;
-  };
-
   explicit TreeDynamics(const Tree& tree);
 
   [[gnu::flatten]] void ForwardKinematics(const T* q);
@@ -46,7 +39,7 @@ class TreeDynamics {
   [[gnu::flatten]] void Differentiate(double timestep);
 
   [[nodiscard]] const Tree& tree() const { return tree_; }
-  [[nodiscard]] const LinkFrame& frame(int link) const { return frames_[link]; }
+  [[nodiscard]] const LinkFrame<T>& frame(int link) const { return frames_[link]; }
   [[nodiscard]] T bias(int i) const { return bias_[i]; }
   [[nodiscard]] T acceleration(int i) const { return a_[i]; }
 
@@ -84,7 +77,7 @@ class TreeDynamics {
   const Tree& tree_;
   const CouplingMap& map_;
   std::ptrdiff_t n_, size_;  // The numbers of links and of coordinates.
-  std::vector<LinkFrame> frames_;
+  std::vector<LinkFrame<T>> frames_;
   std::vector<LinkMotion> motions_;
   std::vector<LinkDerivatives> link_derivatives_;
   std::vector<T> q_, v_, link_acceleration_, forces_;  // Of the links.

@@ -29,6 +29,15 @@ struct Witness {
   [[nodiscard]] double Room() const { return distance - pair->margin; }
 };
 
+/// Whether one geom's bounding sphere is further than `range` from the other's bounding box.
+bool IsSphereFurtherThan(const mjModel* m, const mjData* d, int geom, int other, double range);
+
+/// Whether that holds either way round, which proves that the geoms are so far apart.
+inline bool AreFurtherThan(const mjModel* m, const mjData* d, int first, int second, double range) {
+  return IsSphereFurtherThan(m, d, first, second, range) ||
+         IsSphereFurtherThan(m, d, second, first, range);
+}
+
 /// By the geoms' poses in `d`, if they are nearer than `range` beyond their margin.
 std::optional<Witness> FindWitness(const mjModel* m, mjData* d, const GeomPair& pair, double range);
 

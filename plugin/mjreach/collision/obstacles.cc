@@ -9,6 +9,10 @@
 namespace mjreach {
 namespace {
 
+// A conceded margin is this share of the pair's distance. Near 1, the pair's barrier or penalty still
+// pushes the hand off its target. Near 0, nothing is left of the margin.
+constexpr double kKeptShare = 0.7;
+
 // One that carries the arm too is left out, since they do not move apart.
 std::vector<int> MocapBodies(const mjModel* m, const std::vector<int>& geoms, int hand_body) {
   std::vector<int> bodies;
@@ -50,6 +54,7 @@ void Obstacles::ListPairs(const mjModel* m, const mjData* d) {
   geoms_.erase(std::unique(geoms_.begin(), geoms_.end()), geoms_.end());
   lasting_pairs_ = pairs_.size();
   lasting_geoms_ = geoms_.size();
+  for (const GeomPair& pair : pairs_) full_margins_.push_back(pair.margin);
 
   std::vector<std::size_t> geoms_of_tree(m->ntree + 1);
   for (int geom = 0; geom < m->ngeom && settings_.avoid_self; ++geom) {
@@ -98,8 +103,33 @@ void Obstacles::Update(const mjModel* m, const mjData* d, int carried) {
     const int body = m->geom_bodyid[geom];
     if (m->body_treeid[body] != carried || last_joint_[body] >= 0 || !Collides(m, geom)) continue;
     geoms_.push_back(geom);
-    for (const int link : clear_of_load_) pairs_.push_back({geom, link, clearance()});
+    for (const int link : clear_of_load_) pairs_.push_back({geom, link, (1 - conceded_[1]) * clearance()});
   }
+}
+
+std::span<const GeomPair> Obstacles::LastingPairs(const mjModel* m, const mjData* d) {
+  if (!empty()) Update(m, d, carried_);
+  return pairs().first(lasting_pairs_);
+}
+
+void Obstacles::Concede(const Eigen::Vector2d& shares) {
+  if (shares == conceded_) return;
+  conceded_ = shares;
+  for (std::size_t i = 0; i < pairs_.size(); ++i) {
+    pairs_[i].margin = (1 - shares[i < named_count_ ? 0 : 1]) * FullMargin(i);
+  }
+}
+
+Eigen::Vector2d Obstacles::NeededConcession(const mjModel* m, mjData* d) const {
+  Eigen::Vector2d shares = Eigen::Vector2d::Zero();
+  for (std::size_t i = 0; i < pairs_.size(); ++i) {
+    const GeomPair pair{pairs_[i].geom, pairs_[i].other, FullMargin(i) / kKeptShare};
+    if (const std::optional<Witness> witness = FindWitness(m, d, pair, 0)) {
+      double& share = shares[i < named_count_ ? 0 : 1];
+      share = std::clamp(1 - witness->distance / pair.margin, share, 1.0);
+    }
+  }
+  return shares;
 }
 
 double Obstacles::Nearest(const mjModel* m, mjData* d, double range) const {

@@ -35,6 +35,16 @@ class Obstacles {
   [[nodiscard]] std::span<const GeomPair> pairs() const { return pairs_; }
   [[nodiscard]] std::size_t max_pairs() const { return pairs_.capacity(); }
 
+  /// Those that do not involve a carried object. The first call allocates.
+  std::span<const GeomPair> LastingPairs(const mjModel* m, const mjData* d);
+
+  /// Gives up a share of every margin: of those from the named obstacles, and of the others.
+  void Concede(const Eigen::Vector2d& shares);
+
+  /// The shares that it has to give up for the geoms' poses in `d` to have some room.
+  [[nodiscard]] Eigen::Vector2d NeededConcession(const mjModel* m, mjData* d) const;
+
+  [[nodiscard]] std::span<const int> named() const { return settings_.geoms; }
   [[nodiscard]] bool HasNamed() const { return !settings_.geoms.empty(); }
 
   /// The smallest distance to a named obstacle, up to `range` beyond the clearance.
@@ -66,12 +76,18 @@ class Obstacles {
   void ListPairs(const mjModel* m, const mjData* d);
   void ListSelfPairs(const mjModel* m, const mjData* d, const std::vector<int>& arm_geoms);
 
+  [[nodiscard]] double FullMargin(std::size_t pair) const {
+    return pair < lasting_pairs_ ? full_margins_[pair] : clearance();
+  }
+
   const Coupling& coupling_;
   int hand_body_;
   ObstacleSettings settings_;
   std::vector<int> last_joint_;  // For each body.
   bool listed_ = false;
   std::vector<GeomPair> pairs_;
+  std::vector<double> full_margins_;  // Of the lasting pairs.
+  Eigen::Vector2d conceded_ = Eigen::Vector2d::Zero();
   std::vector<int> geoms_;
   std::size_t named_count_ = 0;  // The pairs with named obstacles come first.
 

@@ -5,6 +5,7 @@
 
 #include "mjreach/arm/pose_sampler.h"
 #include "mjreach/arm/shallow_model.h"
+#include "mjreach/collision/contact_filter.h"
 
 namespace mjreach {
 namespace {
@@ -16,12 +17,6 @@ constexpr int kSampledPoses = 31;
 // A margin is at most this share of the median distance. Near 1, close links would lock their
 // joints over half of their range. Near 0, they would touch.
 constexpr double kShareOfMedian = 0.5;
-
-bool IsExcluded(const mjModel* m, int body, int other) {
-  const int signature = (std::min(body, other) << 16) + std::max(body, other);
-  const int* end = m->exclude_signature + m->nexclude;
-  return std::find<const int*>(m->exclude_signature, end, signature) != end;
-}
 
 int JointsBetween(const mjModel* m, const Joints& joints, int body, int other) {
   return static_cast<int>(std::count_if(joints.begin(), joints.end(), [&](const Joint& joint) {

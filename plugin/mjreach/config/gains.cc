@@ -36,35 +36,44 @@ void CheckGain(const Config& config, const char* key, double kp, double damprati
 }
 
 void ReadSpeedLimits(const Config& config, double reach, OscGains& gains) {
-  const std::vector<double> speed = config.Numbers("maxspeed", 2, "of m/s and rad/s", {1e-6, 1e6});
-  gains.task.max_speed.setConstant(kInfinity);
+  gains.task.max_speed = ReadMaxHandSpeed(config);
   gains.task.max_error = {kMaxPositionError * reach, kMaxOrientationError};
-  // One number limits the linear speed alone.
-  const int given = static_cast<int>(SplitList(config.Text("maxspeed")).size());
-  for (int half = 0; half < given; ++half) {
-    gains.task.max_speed[half] = speed[half];
-    gains.task.max_error[half] = kInfinity;
+  for (int half = 0; half < 2; ++half) {
+    if (std::isfinite(gains.task.max_speed[half])) gains.task.max_error[half] = kInfinity;
   }
 }
 
-// `unit` multiplies one number that is given for all joints, and `fallback`.
+// Limits act at twice the law's own rate, so that they leave its ordinary moves alone.
 LimitSettings ReadLimits(const Config& config, const Coupling& coupling, double rate,
                          const JointVector& unit, double fallback) {
+  return {std::min(2 * rate, FastestRate(config.model()->opt.timestep)),
+          ReadMaxJointSpeed(config, coupling, unit, fallback)};
+}
+
+// One number limits the linear half alone.
+std::optional<Eigen::Vector2d> ReadHalves(const Config& config, const char* key, const char* units, double highest) {
+  const std::vector<double> limits = config.Numbers(key, 2, units, {1e-6, highest});
+  if (limits.empty()) return {};
+  return Eigen::Vector2d(limits[0], SplitList(config.Text(key)).size() > 1 ? limits[1] : kInfinity);
+}
+
+}  // namespace
+
+JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling, const JointVector& unit, double fallback) {
   const std::vector<double> speeds = config.Numbers(
       "maxjointspeed", static_cast<int>(coupling.motors().size()), "actuator", kSpeedRange);
-  // Limits act at twice the law's own rate, so that they leave its ordinary moves alone.
-  LimitSettings limits{std::min(2 * rate, FastestRate(config.model()->opt.timestep)),
-                       (speeds.empty() ? fallback : speeds[0]) * unit};
-  if (SplitList(config.Text("maxjointspeed")).size() <= 1) return limits;
-  limits.max_speed.setConstant(kInfinity);
+  if (SplitList(config.Text("maxjointspeed")).size() <= 1) return (speeds.empty() ? fallback : speeds[0]) * unit;
+  JointVector limits = JointVector::Constant(coupling.size(), kInfinity);
   for (const Motor& motor : coupling.motors()) {
-    double& speed = limits.max_speed[motor.coordinate];
+    double& speed = limits[motor.coordinate];
     speed = std::min(speed, speeds[motor.slot] / motor.SpeedRatio());
   }
   return limits;
 }
 
-}  // namespace
+Eigen::Vector2d ReadMaxHandSpeed(const Config& config) {
+  return ReadHalves(config, "maxspeed", "of m/s and rad/s", 1e6).value_or(Eigen::Vector2d::Constant(kInfinity));
+}
 
 double DefaultJointSpeed(double timestep) { return kJointSpeedPerRate * DefaultRate(timestep); }
 
@@ -98,11 +107,7 @@ LimitSettings ReadOscLimits(const Config& config, const Coupling& coupling, cons
 }
 
 std::optional<Eigen::Vector2d> ReadMaxForce(const Config& config) {
-  const std::vector<double> limits = config.Numbers("maxforce", 2, "of N and N·m", {1e-6, 1e12});
-  if (limits.empty()) return {};
-  // One number limits the force alone.
-  return Eigen::Vector2d(limits[0],
-                         SplitList(config.Text("maxforce")).size() > 1 ? limits[1] : kInfinity);
+  return ReadHalves(config, "maxforce", "of N and N·m", 1e12);
 }
 
 double ReadObserverRate(const Config& config, double fallback) {

@@ -6,14 +6,14 @@ namespace mjreach {
 namespace {
 
 // A saved mjModel holds an instance's values in this order, so new keys go at the end.
-constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed"};
+constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed", "route"};
 
 constexpr std::array kOscKeys{"site",        "target",     "axes",          "frame",
                               "kp",          "stiffness",  "dampratio",     "ki",
                               "feedforward", "maxspeed",   "maxjointspeed", "posture",
                               "posture_kp",  "force_axes", "wrench",        "stiffness_ctrl",
                               "wrench_ctrl", "obstacles",  "clearance",     "avoid_self",
-                              "maxforce"};
+                              "maxforce", "route"};
 
 constexpr std::array kIlqrKeys{"site",
                                "target",
@@ -41,7 +41,7 @@ constexpr std::array kIlqrKeys{"site",
                                "avoid_self",
                                "maxforce",
                                "ki",
-                               "maxjointspeed"};
+                               "maxjointspeed", "route"};
 
 constexpr std::array kTypes{PluginType{Law::kJoint, "mjreach.joint", kJointKeys},
                             PluginType{Law::kOsc, "mjreach.osc", kOscKeys},

@@ -12,6 +12,7 @@
 namespace mjreach {
 
 class HandTask;
+class Router;
 
 /// One instance in one mjData.
 ///
@@ -46,6 +47,7 @@ class Controller {
   virtual int StateSize() = 0;
 
   virtual StepCycle& cycle() = 0;
+  virtual Router& router() = 0;
   [[nodiscard]] virtual const DrivenArm& arm() const = 0;
 
   /// Null for `mjreach.joint`.

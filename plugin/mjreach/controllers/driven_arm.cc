@@ -192,6 +192,7 @@ void DrivenArm::ExpectTorque(const JointVector& torque) {
 void DrivenArm::Write(const mjModel* m, mjData* d, const Command& command, bool add_ctrl) {
   Command& kept = step_.command;
   kept = command;
+  step_.reported = command.condition;
   if (add_ctrl) AddCtrl(m, d, coupling_, kept.torque);
   // A sum is finite only if all of its terms are.
   const bool finite = std::isfinite(kept.torque.sum());

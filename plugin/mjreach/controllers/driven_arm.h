@@ -123,16 +123,16 @@ class DrivenArm {
   /// The torque that it wrote, if that was finite. It is within the limits.
   [[nodiscard]] JointVector WrittenTorque() const;
 
-  /// Reports the step as Condition::kStoppedShort, unless the arm is holding. Call it after
-  /// Write().
-  void SetStalled(bool stalled) { step_.stalled = stalled && step_.command.IsFollowing(); }
+  /// Reports the step as `condition`, unless the arm is holding. Call it after Write().
+  void Report(Condition condition) {
+    if (step_.command.IsFollowing()) step_.reported = condition;
+  }
 
   /// What the law last asked for, before Write() checked and clamped it.
   [[nodiscard]] const Command& command() const { return step_.command; }
 
   [[nodiscard]] Condition condition() const {
-    if (step_.non_finite) return Condition::kNonFiniteTorque;
-    return step_.stalled ? Condition::kStoppedShort : step_.command.condition;
+    return step_.non_finite ? Condition::kNonFiniteTorque : step_.reported;
   }
 
   /// A status with the saturation and the condition.
@@ -160,7 +160,7 @@ class DrivenArm {
     Prediction prediction;
     Command command;
     int switched_off = 0;
-    bool stalled = false;
+    Condition reported = Condition::kFollowing;
     bool non_finite = false;
   };
 

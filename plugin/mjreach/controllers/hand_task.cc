@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mjreach/config/gains.h"
+#include "mjreach/config/route_settings.h"
 #include "mjreach/control/task_inertia.h"
 #include "mjreach/controllers/overlay.h"
 #include "mjreach/controllers/state_visitor.h"
@@ -44,7 +45,8 @@ void SetErrors(const Vector6& error, Status& status) {
 HandTask::Memory::Memory(const Config& config, int joints)
     : posture(JointVector::Zero(joints)), last_acceleration(posture) {
   if (const auto limits = ReadMaxForce(config)) force_limiter.emplace(*limits);
-  if (config.Flag("avoid_self")) carried = 0;
+  if (ReadAvoidSelf(config)) carried = 0;
+  if (config.Flag("route")) arrival.emplace();
 }
 
 int HandTask::MaxStateSize(const Config& config, int joints) {
@@ -63,7 +65,7 @@ HandTask::HandTask(const Config& config, DrivenArm& arm, double default_ki,
                  {names.ObstacleGeoms(),
                   config.Number("clearance", {1e-6, 1e3, "m"})
                       .value_or(kDefaultClearance * hand_.scale().reach),
-                  config.Flag("avoid_self")}),
+                  ReadAvoidSelf(config)}),
       interaction_(config.model(), arm.coupling(), names.site()),
       axes_(config.Axes("axes", arm.size() >= 6 ? Vector6::Ones() : Vector6(1, 1, 1, 0, 0, 0))),
       in_target_frame_(config.Choice("frame", {"world", "target"}) == 1),
@@ -77,9 +79,30 @@ HandTask::HandTask(const Config& config, DrivenArm& arm, double default_ki,
   arm.SetUpObserver(config.model(), hand_.scale(), ReadObserverRate(config, default_ki));
 }
 
+std::optional<JointVector> HandTask::KeyPosture(const mjModel* m) const {
+  if (posture_key_ < 0) return {};
+  return arm_.coupling().Positions(Row(m->key_qpos, posture_key_, m->nq));
+}
+
+void HandTask::ExpectArrival(const JointVector& end) {
+  memory_.posture = end;
+  memory_.arrival = {true, Eigen::Vector2d::Ones()};
+}
+
+// The margins return as fast as the arm makes room for them.
+void HandTask::RegainMargins(const mjModel* m, mjData* d, const Stage& stage) {
+  Eigen::Vector2d& conceded = memory_.arrival->conceded;
+  if (stage.first && conceded.any()) conceded = conceded.cwiseMin(obstacles_.NeededConcession(m, d));
+  obstacles_.Concede(conceded);
+}
+
+Vector6 HandTask::Error(const Pose& target, const Pose& hand) const {
+  return in_target_frame_ ? PoseError({}, Inverse(target) * hand, state_.axes) : PoseError(target, hand, state_.axes);
+}
+
 TaskState& HandTask::Read(const mjModel* m, const mjData* d, const Stage& stage) {
   if (posture_key_ >= 0) {
-    memory_.posture = arm_.coupling().Positions(Row(m->key_qpos, posture_key_, m->nq));
+    if (!memory_.arrival || !memory_.arrival->has_happened) memory_.posture = *KeyPosture(m);
   } else if (stage.first && (stage.fresh || arm_.IsHandedOver())) {
     memory_.posture = arm_.state().q;
   }
@@ -134,7 +157,7 @@ void HandTask::DetectStall(const Vector6& tracked) {
 
 void HandTask::Write(const mjModel* m, mjData* d, const Command& command) {
   arm_.Write(m, d, command, true);
-  arm_.SetStalled(memory_.stall.IsStalled());
+  if (IsStalled()) arm_.Report(Condition::kStoppedShort);
 }
 
 bool HandTask::Advance(const mjModel* m, mjData* d, bool sense_contact) {
@@ -170,11 +193,7 @@ Status HandTask::ReadStatus(const mjModel* m, mjData* d) {
 
 void HandTask::ReadErrors(const mjModel* m, const mjData* d, Status& status) const {
   if (!hand_.TargetIsValid(m, d)) return SetErrors(Vector6::Zero(), status);
-  const Pose hand = hand_.site().InWorld(d);
-  const Pose target = hand_.target().InWorld(d);
-  SetErrors(in_target_frame_ ? PoseError({}, Inverse(target) * hand, state_.axes)
-                             : PoseError(target, hand, state_.axes),
-            status);
+  SetErrors(Error(hand_.target().InWorld(d), hand_.site().InWorld(d)), status);
 }
 
 void HandTask::DrawError(const mjModel* m, const mjData* d, mjvScene* scene) const {

@@ -22,8 +22,18 @@ class HandTask {
   [[nodiscard]] const Hand& hand() const { return hand_; }
   [[nodiscard]] const Obstacles& obstacles() const { return obstacles_; }
 
+  [[nodiscard]] Obstacles& obstacles() { return obstacles_; }
+
   /// 1 for each axis that the key `axes` names.
   [[nodiscard]] const Vector6& axes() const { return axes_; }
+
+  /// The task frame's axes, for this target.
+  [[nodiscard]] Matrix3 WorldFromTask(const Pose& target) const {
+    return in_target_frame_ ? target.orientation.matrix() : Matrix3::Identity();
+  }
+
+  /// A target less a pose of the hand, on the controlled axes of the task frame.
+  [[nodiscard]] Vector6 Error(const Pose& target, const Pose& hand) const;
 
   /// Reads the hand, in world axes and with no error yet. The result lasts until the next call.
   TaskState& Read(const mjModel* m, const mjData* d, const Stage& stage);
@@ -40,11 +50,24 @@ class HandTask {
   /// Call this in a step's first stage, after SetReference(). Only the `tracked` axes count.
   void DetectStall(const Vector6& tracked);
 
+  [[nodiscard]] bool IsStalled() const { return memory_.stall.IsStalled(); }
+
   /// Adds the user's `ctrl` to a command, and writes it.
   void Write(const mjModel* m, mjData* d, const Command& command);
 
-  /// The keyframe's joint positions, or else those at which the controller took the arm over.
+  /// The joint positions at the end of the last route. Before any, they are the keyframe's, or else
+  /// those at which the controller took the arm over.
   [[nodiscard]] const JointVector& posture() const { return memory_.posture; }
+
+  /// The keyframe's, if the key `posture` is set.
+  [[nodiscard]] std::optional<JointVector> KeyPosture(const mjModel* m) const;
+
+  /// Call this in each step that follows a route, so that the local law will leave the arm at `end`.
+  /// That becomes the posture, and the margins give way as far as they must.
+  void ExpectArrival(const JointVector& end);
+
+  /// With `route`, call this in each step before the margins are used.
+  void RegainMargins(const mjModel* m, mjData* d, const Stage& stage);
 
   /// Ends the step for the arm too. Returns whether a contact or a weld blocked it. That is only
   /// found out if some key needs it, or if `sense_contact`.
@@ -75,11 +98,18 @@ class HandTask {
   static int MaxStateSize(const Config& config, int joints);
 
  private:
+  struct Arrival {
+    void VisitState(auto& visit) { visit(has_happened, conceded); }
+
+    bool has_happened = false;
+    Eigen::Vector2d conceded = Eigen::Vector2d::Zero();  ///< See Obstacles::Concede().
+  };
+
   struct Memory {
     Memory(const Config& config, int joints);
 
     void VisitState(auto& visit) {
-      visit(posture, last_acceleration, following, stall, force_limiter, carried);
+      visit(posture, last_acceleration, following, stall, force_limiter, carried, arrival);
     }
 
     JointVector posture;            ///< See HandTask::posture().
@@ -88,6 +118,7 @@ class HandTask {
     StallDetector stall;
     std::optional<ForceLimiter> force_limiter;
     std::optional<int> carried;  ///< Interaction::carried plus 1, for `avoid_self`.
+    std::optional<Arrival> arrival;  ///< For `route`.
   };
 
   HandTask(const Config& config, DrivenArm& arm, double default_ki, const NameResolver& names);

@@ -73,6 +73,9 @@ IlqrController::IlqrController(const Config& config)
       mpc_(config.model(), arm_.coupling(), task_.hand(), task_.obstacles(),
            ReadSettings(config, arm_.coupling(), task_.hand(), law_)) {
   CheckDerivatives(config, mpc_.planner.model().derivatives());
+  if (router().IsOn() && !mpc_.planner.CanSteer()) {
+    config.Reject("route", "needs an actuator on every hinge and slide of the arm. Add those, or leave the key out.");
+  }
 }
 
 void IlqrController::Compute(const mjModel* m, mjData* d) {
@@ -87,6 +90,13 @@ void IlqrController::Compute(const mjModel* m, mjData* d) {
 
   // Sample the reference.
   const TaskReference reference = SampleReference(d);
+  if (router().IsOn() && !arm_.IsHandedOver()) {
+    if (const std::optional<Command> routed = law_.Route(m, d, stage)) {
+      WriteLocal(m, d, *routed, stage);
+      router().Report();
+      return;
+    }
+  }
   const bool is_local = handover_.time_left > 0;
   const bool on_its_way = !is_local && task_.IsFollowing() && mpc_.memory.schedule.IsArriving();
   if (stage.first) task_.DetectStall(Vector6::Constant(on_its_way ? 0 : 1));
@@ -99,6 +109,7 @@ void IlqrController::Compute(const mjModel* m, mjData* d) {
   } else {
     FollowPlan(m, d, reference, stage);
   }
+  router().Report();
 }
 
 // Under either law, the observer must not take the user's `ctrl` for a disturbance.
@@ -179,7 +190,7 @@ void IlqrController::Advance(const mjModel* m, mjData* d) {
   const bool is_touching = task_.Advance(m, d, true) && mpc_.planner.CanSteer();
   const bool is_blocked =
       is_touching || (arm_.command().is_obstructed && mpc_.planner.FallsShort(task_.state().error));
-  handover_.interrupted = handover_.time_left > 0;
+  handover_.interrupted = handover_.time_left > 0 || router().HasArm();
   if (is_blocked && !handover_.interrupted) {
     const bool is_repeat = handover_.time_left > -kHandoverTime;
     handover_.duration =
@@ -234,7 +245,8 @@ void IlqrController::Draw(const mjModel* m, const mjData* d, mjvScene* scene) {
   } else {
     cycle_.Load(m, d, *this);
   }
-  if (!handover_.interrupted) DrawPath(scene, mpc_.memory.path, task_.hand().scale().reach);
+  if (!handover_.interrupted) DrawPath(scene, mpc_.memory.path, task_.hand().scale().reach, PathKind::kPlan);
+  router().Draw(m, d, scene);
 }
 
 std::unique_ptr<Controller> MakeIlqrController(const Config& config) {
@@ -246,7 +258,7 @@ int MaxIlqrStateSize(const Config& config) {
   const PlanSize plan = MaxPlanSize(config, arm.joints);
   // The engine's own step may be edited later, but that can only lengthen the plan's.
   const MpcSettings settings = ReadMpcSettings(config, arm.joints, 0);
-  return HandTask::MaxStateSize(config, arm.joints) + LocalLaw::StateSize(arm.joints) +
+  return HandTask::MaxStateSize(config, arm.joints) + LocalLaw::MaxStateSize(config, arm.joints) +
          CountState(StepCycle::Memory(arm.joints), DrivenArm::Memory(arm),
                     IlqrController::Handover(),
                     Mpc::Memory(settings, {plan.dofs, arm.joints}, plan.centres));

@@ -35,6 +35,7 @@ class IlqrController final : public Controller {
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene) override;
   int StateSize() override { return cycle_.StateSize(*this); }
   StepCycle& cycle() override { return cycle_; }
+  Router& router() override { return law_.router(); }
   [[nodiscard]] const DrivenArm& arm() const override { return arm_; }
   [[nodiscard]] const HandTask* task() const override { return &task_; }
 

@@ -9,6 +9,8 @@
 #include "mjreach/control/stall_detector.h"
 #include "mjreach/control/target_estimator.h"
 #include "mjreach/controllers/controller.h"
+#include "mjreach/controllers/router.h"
+#include "mjreach/math/second_order.h"
 
 namespace mjreach {
 namespace {
@@ -25,17 +27,27 @@ class JointController final : public Controller {
         gains_(ReadJointGains(config, arm_.coupling())),
         limits_(ReadJointLimits(config, arm_.coupling(), gains_), ArmScale::None(gains_.kp.size()),
                 0),
-        estimator_(MakeJointEstimator(config, arm_.size())) {}
+        estimator_(MakeJointEstimator(config, arm_.size())),
+        router_(config, arm_, nullptr, std::max(DefaultRate(config.model()->opt.timestep), std::sqrt(gains_.kp.maxCoeff()))) {
+    if (router_.IsOn() && !gains_.kp.all()) {
+      config.Reject("route", "needs a kp above 0 for every joint. Raise kp, or leave the key out.");
+    }
+  }
 
   void Compute(const mjModel* m, mjData* d) override {
     const Stage stage = cycle_.Begin(m, d, *this);
     const ArmState& arm = arm_.Read(m, d, stage);
     const JointReference reference = SampleReference(m, d, stage);
-    if (stage.first) DetectStall(m, reference.q);
-    const Command command = gains_.kp.any() ? Track(m, d, JointPd(gains_, arm, reference))
+    if (stage.first) {
+      DetectStall(m, reference.q);
+      if (router_.IsOn()) UpdateRouter(m, d);
+    }
+    const Command command = router_.HasArm() ? router_.Follow(m, d, stage)
+                            : gains_.kp.any() ? Track(m, d, JointPd(gains_, arm, reference))
                                             : arm_.GravityCompensation(m, d);
     arm_.Write(m, d, command, false);
-    arm_.SetStalled(stall_.IsStalled());
+    if (stall_.IsStalled()) arm_.Report(Condition::kStoppedShort);
+    router_.Report();
   }
 
   void Advance(const mjModel* m, mjData* d) override {
@@ -43,7 +55,7 @@ class JointController final : public Controller {
     cycle_.End(m, d, arm_.condition(), *this);
   }
 
-  void VisitState(auto& visit) { visit(arm_, stall_, estimator_); }
+  void VisitState(auto& visit) { visit(arm_, stall_, estimator_, router_); }
 
   void CopyStep(const Controller& controller) override {
     const auto& other = static_cast<const JointController&>(controller);
@@ -51,6 +63,7 @@ class JointController final : public Controller {
     cycle_ = other.cycle_;
     stall_ = other.stall_;
     estimator_ = other.estimator_;
+    router_.CopyStep(other.router_);
   }
 
   Status ReadStatus(const mjModel* m, mjData* d) override {
@@ -68,9 +81,14 @@ class JointController final : public Controller {
     }
   }
 
-  void Draw(const mjModel* /*m*/, const mjData* /*d*/, mjvScene* /*scene*/) override {}
+  void Draw(const mjModel* m, const mjData* d, mjvScene* scene) override {
+    if (!cycle_.HasBegun()) cycle_.Load(m, d, *this);
+    router_.Draw(m, d, scene);
+  }
+
   int StateSize() override { return cycle_.StateSize(*this); }
   StepCycle& cycle() override { return cycle_; }
+  Router& router() override { return router_; }
   [[nodiscard]] const DrivenArm& arm() const override { return arm_; }
   [[nodiscard]] const HandTask* task() const override { return nullptr; }
 
@@ -79,14 +97,14 @@ class JointController final : public Controller {
     return IsLinear(m, arm_.coupling().Lead(j).dof);
   }
 
-  // A `ctrl` is the position of its joint, or the length of its tendon.
   [[nodiscard]] JointVector Targets(const mjModel* m, const mjData* d) const {
-    JointVector q(arm_.size());
-    for (Eigen::Index j = 0; j < q.size(); ++j) {
-      const Motor& motor = arm_.coupling().motors()[j];
-      q[j] = ReadCtrl(m, d, motor.actuator) / motor.ratio;
-    }
-    return q;
+    return CtrlPositions(m, d, arm_.coupling());
+  }
+
+  void UpdateRouter(const mjModel* m, const mjData* d) {
+    if (arm_.IsHandedOver()) return router_.Suspend();
+    router_.Update(m, d, {{}, Targets(m, d)}, stall_.IsStalled());
+    if (router_.HasArm()) stall_ = {};
   }
 
   JointReference SampleReference(const mjModel* m, const mjData* d, const Stage& stage) {
@@ -118,6 +136,7 @@ class JointController final : public Controller {
   Limits limits_;
   StallDetector stall_;
   std::optional<JointEstimator> estimator_;
+  Router router_;
 };
 
 }  // namespace
@@ -129,7 +148,7 @@ std::unique_ptr<Controller> MakeJointController(const Config& config) {
 int MaxJointStateSize(const Config& config) {
   const ArmSize size = MaxArmSize(config);
   return CountState(StepCycle::Memory(size.joints), DrivenArm::Memory(size), StallDetector(),
-                    MakeJointEstimator(config, size.joints));
+                    MakeJointEstimator(config, size.joints)) + Router::MaxStateSize(config, size.joints, false);
 }
 
 }  // namespace mjreach

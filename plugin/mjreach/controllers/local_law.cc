@@ -12,7 +12,7 @@ constexpr double kOnClearance = 1e-3;
 
 }  // namespace
 
-LocalLaw::LocalLaw(const Config& config, DrivenArm& arm, const HandTask& task)
+LocalLaw::LocalLaw(const Config& config, DrivenArm& arm, HandTask& task)
     : arm_(arm),
       task_(task),
       limits_speeds_(config.Has("maxjointspeed")),
@@ -20,14 +20,31 @@ LocalLaw::LocalLaw(const Config& config, DrivenArm& arm, const HandTask& task)
       distances_(config.model(), task.obstacles(), arm.coupling(), task.hand().scale().reach),
       limits_(ReadOscLimits(config, arm.coupling(), gains_, task.hand().scale()),
               task.hand().scale(), distances_.max_count()),
-      hold_(arm.size()) {}
+      hold_(arm.size()),
+      router_(config, arm, &task, gains_.rate) {}
 
 Command LocalLaw::Track(const mjModel* m, mjData* d, const OscGains& gains,
                         const TaskReference& reference, const Stage& stage) {
-  const ArmState& arm = arm_.state();
-  const JointVector acceleration =
-      osc_.Solve(gains, task_.hand().scale(), arm, task_.state(), reference, task_.posture());
-  limits_.Update(arm);
+  return KeepLimits(m, d, gains, osc_.Solve(gains, task_.hand().scale(), arm_.state(), task_.state(), reference, task_.posture()), stage);
+}
+
+// An arm that waits for a route still gives way to obstacles that move.
+std::optional<Command> LocalLaw::Route(const mjModel* m, mjData* d, const Stage& stage) {
+  if (stage.first) {
+    router_.Update(m, d, {task_.hand().target().InWorld(d), {}}, task_.IsStalled());
+  }
+  if (router_.HasArm() && !router_.IsParked()) {
+    task_.ExpectArrival(router_.End());
+  } else {
+    task_.RegainMargins(m, d, stage);
+  }
+  if (!router_.HasArm()) return {};
+  task_.DetectStall(Vector6::Zero());
+  return router_.IsParked() ? KeepLimits(m, d, gains_, router_.Acceleration(stage), stage) : router_.Follow(m, d, stage);
+}
+
+Command LocalLaw::KeepLimits(const mjModel* m, mjData* d, const OscGains& gains, const JointVector& acceleration, const Stage& stage) {
+  limits_.Update(arm_.state());
   DesiredMotion desired{acceleration, 2 * gains.rate, &task_.state(), {}};
   if (!task_.obstacles().empty())
     desired.distances = distances_.Find(m, d, limits_.rows().braking().Horizon());

@@ -50,18 +50,14 @@ class OscController final : public Controller {
     TaskReference reference = SampleReference(m, d, stage);
     task_.SetReference(d, reference);
 
-    // Apply the law.
-    if (memory_.contact_wrench) {
-      const Vector6 wrench = contact_.Wrench(reference.wrench, task.contact_wrench);
-      arm_.AddLoad(TransposeTimes(task.jacobian, wrench));
+    // Apply the law, and write the torques.
+    if (router().IsOn() && !arm_.IsHandedOver()) {
+      const std::optional<Command> routed = law_.Route(m, d, stage);
+      task_.Write(m, d, routed ? *routed : Track(m, d, reference, stage));
+      router().Report();
+    } else {
+      task_.Write(m, d, Track(m, d, reference, stage));
     }
-    const OscGains gains = inputs_.Gains(m, d, law_.gains());
-    if (stage.first) task_.DetectStall(gains.task.MotionAxes());
-    const Command command =
-        arm_.IsHandedOver() ? arm_.Idle() : law_.Track(m, d, gains, reference, stage);
-
-    // Write the torques.
-    task_.Write(m, d, command);
   }
 
   void Advance(const mjModel* m, mjData* d) override {
@@ -90,11 +86,17 @@ class OscController final : public Controller {
 
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene) override {
     task_.DrawError(m, d, scene);
-    if (cycle_.HasBegun()) task_.DrawForce(m, d, inputs_.Wrench(m, d).head<3>(), scene);
+    if (cycle_.HasBegun()) {
+      task_.DrawForce(m, d, inputs_.Wrench(m, d).head<3>(), scene);
+    } else {
+      cycle_.Load(m, d, *this);
+    }
+    router().Draw(m, d, scene);
   }
 
   int StateSize() override { return cycle_.StateSize(*this); }
   StepCycle& cycle() override { return cycle_; }
+  Router& router() override { return law_.router(); }
   [[nodiscard]] const DrivenArm& arm() const override { return arm_; }
   [[nodiscard]] const HandTask* task() const override { return &task_; }
 
@@ -115,6 +117,17 @@ class OscController final : public Controller {
     return reference;
   }
 
+  Command Track(const mjModel* m, mjData* d, const TaskReference& reference, const Stage& stage) {
+    if (memory_.contact_wrench) {
+      const TaskState& task = task_.state();
+      const Vector6 wrench = contact_.Wrench(reference.wrench, task.contact_wrench);
+      arm_.AddLoad(TransposeTimes(task.jacobian, wrench));
+    }
+    const OscGains gains = inputs_.Gains(m, d, law_.gains());
+    if (stage.first) task_.DetectStall(gains.task.MotionAxes());
+    return arm_.IsHandedOver() ? arm_.Idle() : law_.Track(m, d, gains, reference, stage);
+  }
+
   DrivenArm arm_;
   StepCycle cycle_;
   HandTask task_;
@@ -132,7 +145,7 @@ std::unique_ptr<Controller> MakeOscController(const Config& config) {
 
 int MaxOscStateSize(const Config& config) {
   const ArmSize size = MaxArmSize(config);
-  return HandTask::MaxStateSize(config, size.joints) + LocalLaw::StateSize(size.joints) +
+  return HandTask::MaxStateSize(config, size.joints) + LocalLaw::MaxStateSize(config, size.joints) +
          CountState(StepCycle::Memory(size.joints), DrivenArm::Memory(size), OscMemory(config));
 }
 

@@ -11,6 +11,7 @@ using Colour = std::array<float, 4>;
 constexpr Colour kRed{0.95F, 0.2F, 0.2F, 1};
 constexpr Colour kYellow{1, 0.82F, 0.1F, 1};
 constexpr Colour kGreen{0.2F, 0.9F, 0.45F, 1};
+constexpr Colour kViolet{0.8F, 0.4F, 1, 1};
 
 // Widths, in reaches. The rod and the path are thinner than any link, so that they hide nothing.
 constexpr double kRodWidth = 0.003;
@@ -49,11 +50,12 @@ void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, doubl
   Connect(scene, mjGEOM_ARROW, kMarkerWidth * reach, hand, hand + length / size * force, kYellow);
 }
 
-void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach) {
+void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach, PathKind kind) {
+  const Colour& colour = kind == PathKind::kPlan ? kGreen : kViolet;
   for (Eigen::Index i = 1; i < points.cols(); ++i) {
     if ((points.col(i) - points.col(i - 1)).norm() < kMinPathSegment * reach) continue;
-    Connect(scene, mjGEOM_CAPSULE, kPathWidth * reach, points.col(i - 1), points.col(i), kGreen);
-    Connect(scene, mjGEOM_CAPSULE, kMarkerWidth * reach, points.col(i), points.col(i), kGreen);
+    Connect(scene, mjGEOM_CAPSULE, kPathWidth * reach, points.col(i - 1), points.col(i), colour);
+    Connect(scene, mjGEOM_CAPSULE, kMarkerWidth * reach, points.col(i), points.col(i), colour);
   }
 }
 

@@ -14,7 +14,9 @@ void DrawRod(mjvScene* scene, const Vector3& hand, const Vector3& target, double
 /// A yellow arrow at the hand. `force` is in units of the arm's own weight.
 void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, double reach);
 
-/// A green line with a bead at each point, one point to a column.
-void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach);
+enum class PathKind { kPlan, kRoute };
+
+/// A line with a bead at each point, one point to a column. A plan is green, and a route violet.
+void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach, PathKind kind);
 
 }  // namespace mjreach

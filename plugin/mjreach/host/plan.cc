@@ -111,9 +111,7 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
 }
 
 DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& config) {
-  const auto is_sane = [](double value) { return std::abs(value) < mjMAXVAL; };
-  if (!std::all_of(d->qpos, d->qpos + m->nq, is_sane) ||
-      !std::all_of(d->qvel, d->qvel + m->nv, is_sane)) {
+  if (!AreFinite(d->qpos, m->nq) || !AreFinite(d->qvel, m->nv)) {
     config.Fail("qpos or qvel is not finite. Reset the data.");
   }
   MakeIlqrController(config);  // Unlike mj_makeData, this says why an edited model is refused.

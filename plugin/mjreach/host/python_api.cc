@@ -6,13 +6,23 @@
 
 #include "mjreach/arm/engine_pointers.h"
 #include "mjreach/host/attach.h"
+#include "mjreach/host/ik.h"
 #include "mjreach/host/plan.h"
+#include "mjreach/host/route.h"
 #include "mjreach/host/target.h"
 
 namespace {
 
 // Receives one named part of a result: numbers, or text if `values` is null.
 using Receiver = void (*)(const char* name, const double* values, int count, const char* text);
+
+struct Sender {
+  void operator()(const char* part, const std::vector<double>& values) const {
+    receive(part, values.data(), static_cast<int>(values.size()), nullptr);
+  }
+
+  Receiver receive;
+};
 
 template <typename Call>
 void Guarded(Receiver receive, Call call) {
@@ -49,9 +59,7 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
                                                   Receiver receive) {
   Guarded(receive, [&] {
     const mjreach::Plan plan = mjreach::MakePlan(m, d, name, max_iterations);
-    const auto send = [receive](const char* part, const std::vector<double>& values) {
-      receive(part, values.data(), static_cast<int>(values.size()), nullptr);
-    };
+    const Sender send{receive};
     const mjreach::ilqr::Result& result = plan.result;
     const auto is = [](bool flag) { return flag ? 1.0 : 0.0; };
     send("qpos", plan.qpos);
@@ -78,4 +86,36 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
 extern "C" MJREACH_API void mjreach_internal_reset_target(const mjModel* m, mjData* d,
                                                           const char* name, Receiver receive) {
   Guarded(receive, [&] { mjreach::ResetTarget(m, d, name); });
+}
+
+extern "C" MJREACH_API void mjreach_internal_route(const mjModel* m, const mjData* d, const char* name, Receiver receive) {
+  Guarded(receive, [&] {
+    const mjreach::Route route = mjreach::MakeRoute(m, d, name);
+    const Sender send{receive};
+    send("time", route.time);
+    send("qpos", route.qpos);
+    send("qvel", route.qvel);
+    send("seconds", {route.seconds.goals, route.seconds.search, route.seconds.timing});
+    for (const std::string& joint : route.joints) receive("joints", nullptr, 0, joint.c_str());
+  });
+}
+
+// A call back into Python would cost as much as the solve. So this takes the position and the
+// quaternion in `numbers`, and overwrites them with `found`, the two errors and `qpos`. It returns
+// null, or an error that lasts until the thread's next one.
+extern "C" MJREACH_API const char* mjreach_internal_ik(const mjModel* m, const mjData* d, const char* name, int id, double* numbers, int has_quat, int collisions, unsigned seed) {
+  try {
+    mjreach::IkRequest request{id, {numbers[0], numbers[1], numbers[2]}, {}, collisions != 0, seed};
+    if (name != nullptr) request.site = name;
+    if (has_quat != 0) request.quat = {numbers[3], numbers[4], numbers[5], numbers[6]};
+    const mjreach::IkResult result = mjreach::SolveIk(m, d, request);
+    numbers[0] = result.found ? 1 : 0;
+    numbers[1] = result.position_error;
+    numbers[2] = result.orientation_error;
+    std::copy(result.qpos.begin(), result.qpos.end(), numbers + 3);
+    return nullptr;
+  } catch (const std::exception& error) {
+    thread_local std::string message;
+    return (message = error.what()).c_str();
+  }
 }

@@ -51,7 +51,7 @@ void MoveTarget(const mjModel* m, mjData* d, const InstanceInfo& instance,
 void ResetTarget(const mjModel* m, mjData* d, const std::string& name) {
   const ErrorTrap trap;
   const InstanceInfo instance = FindInstance(m, d, name, "mjreach", "reset_target");
-  if (!std::all_of(d->qpos, d->qpos + m->nq, [](double q) { return std::abs(q) < mjMAXVAL; })) {
+  if (!AreFinite(d->qpos, m->nq)) {
     Config(m, instance.id).Fail("qpos is not finite. Reset the data.");
   }
   Controller& controller = *ControllerOf(d, instance.id);

@@ -22,8 +22,8 @@ struct Vec3 {
   }
 };
 
-template <typename T>
-Vec3<T> Broadcast(const Vec3<double>& a) {
+template <typename T, typename Scalar>
+Vec3<T> Broadcast(const Vec3<Scalar>& a) {
   return {a.x - T{}, a.y - T{}, a.z - T{}};
 }
 

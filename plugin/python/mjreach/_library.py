@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import array
 import ctypes
 import functools
+import operator
 import sys
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex
 
 PACKAGE = Path(__file__).parent
 
 _Receiver = ctypes.CFUNCTYPE(
-    None, ctypes.c_char_p, ctypes.POINTER(ctypes.c_double), ctypes.c_int, ctypes.c_char_p
+    None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p
 )
 
 
@@ -54,17 +56,30 @@ def addresses(model: Any, data: Any) -> tuple[ctypes.c_void_p, ctypes.c_void_p]:
     return pointers
 
 
-def call(function: str, *arguments: object) -> dict[str, list[Any]]:
-    """Calls the library and gathers the named parts of its result. Its errors are ValueErrors."""
-    parts: dict[str, list[Any]] = defaultdict(list)
+def to_int(value: SupportsIndex) -> int:
+    """The nearest C int. The library then says what the allowed values are."""
+    return max(-(2**31), min(operator.index(value), 2**31 - 1))
 
-    def receive(name: bytes, values: Any, count: int, text: bytes | None) -> None:
-        parts[name.decode()] += values[:count] if text is None else [text.decode(errors="replace")]
+
+def call(function: str, *arguments: object) -> dict[str, Any]:
+    """Calls the library and gathers the named parts of its result. Its errors are ValueErrors.
+
+    A part is a list of strings, or an array of numbers.
+    """
+    texts: dict[str, list[str]] = defaultdict(list)
+    numbers: dict[str, array.array[float]] = defaultdict(lambda: array.array("d"))
+
+    def receive(name: bytes, values: int, count: int, text: bytes | None) -> None:
+        if text is None:
+            part = numbers[name.decode()]
+            part.frombytes(ctypes.string_at(values, count * part.itemsize))
+        else:
+            texts[name.decode()].append(text.decode(errors="replace"))
 
     getattr(load(), function)(*arguments, _Receiver(receive))
-    if "error" in parts:
-        raise ValueError(parts["error"][0])
-    return parts
+    if "error" in texts:
+        raise ValueError(texts["error"][0])
+    return defaultdict(list, {**texts, **numbers})
 
 
 def scene_path(name: str) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import operator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -77,7 +76,7 @@ def plan(
         ValueError: If there is no such instance, or the state or the target is not finite.
     """
     pointers = _library.addresses(model, data)
-    limit = max(-(2**31), min(operator.index(max_iterations), 2**31 - 1))
+    limit = _library.to_int(max_iterations)
     parts = _library.call("mjreach_internal_plan", *pointers, name.encode(), limit)
     knots = len(parts["hand"]) // 3
     phases = ("total", "derivatives", "backward", "rollouts")

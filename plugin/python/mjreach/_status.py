@@ -28,4 +28,6 @@ class Condition(enum.IntEnum):
     NOT_CONVEX = 3
     DIVERGED = 4
     STOPPED_SHORT = 5
+    FOLLOWING_ROUTE = 6
+    NO_ROUTE = 7
     NON_FINITE_TORQUE = 8

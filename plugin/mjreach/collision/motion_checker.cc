@@ -1,0 +1,91 @@
+#include "mjreach/collision/motion_checker.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mjreach {
+namespace {
+
+// An exact query costs about as much as this many configurations of spheres.
+constexpr int kChecksPerQuery = 8;
+
+// A query measures up to this many reaches beyond the gap that is needed. A much shorter range clears
+// less of the curve at a time, and a much longer one makes each query slower.
+constexpr double kQueryRange = 0.1;
+
+// How far the parameter can go before a gap that closes at this speed and bend has lost `room`.
+double Span(double room, double speed, double bend) {
+  const double root = std::sqrt(speed * speed + 2 * bend * room);
+  if (speed >= 0) return speed + root > 0 ? 2 * room / (speed + root) : kInfinity;
+  return bend > 0 ? (root - speed) / bend : kInfinity;
+}
+
+bool IsConvex(const mjModel* m, int geom) {
+  return m->geom_type[geom] != mjGEOM_HFIELD && m->geom_type[geom] != mjGEOM_SDF;
+}
+
+}  // namespace
+
+MotionChecker::MotionChecker(const mjModel* m, FrozenArm& arm, ArmGeometry& geometry)
+    : arm_(arm), geometry_(geometry), clearances_(geometry, arm), sweep_(m, arm, geometry, clearances_) {}
+
+void MotionChecker::Reset(const Clearances::Settings& settings) {
+  clearances_.Reset(settings);
+  sweep_.Capture();
+  checks_ = 0;
+}
+
+bool MotionChecker::IsFree(const QuadraticCurve& curve) {
+  if (!sweep_.Sweep(curve, checks_)) return false;
+  return std::ranges::all_of(sweep_.suspects(), [&](const SphereSweep::Suspect& suspect) {
+    const int link = geometry_.LinkOf(suspect.geom);
+    const int other = geometry_.LinkOf(suspect.other);
+    const int common = sweep_.CommonLink(link, other);
+    return IsFree(curve, suspect,
+                  sweep_.RatesOf(link, common).bend + sweep_.RatesOf(other, common).bend);
+  });
+}
+
+// A geom gains distance along `normal`. If that is zero, any of its motion may lose distance.
+void MotionChecker::AddClosing(int geom, int ancestor, const JointVector& rates,
+                               const Vector3& normal, Closing& closing) const {
+  const int link = geometry_.LinkOf(geom);
+  if (link == ancestor) return;
+  const Vector6 twist = arm_.Twist(link, ancestor, rates, Read3(arm_.data()->geom_xpos, geom));
+  const Vector3 linear = twist.head<3>();
+  const Vector3 angular = twist.tail<3>();
+  const double radius = arm_.model()->geom_rbound[geom];
+  const double either_way = normal.any() ? radius * angular.cross(normal).norm()
+                                         : radius * angular.norm() + linear.norm();
+  closing.forwards += either_way - normal.dot(linear);
+  closing.backwards += either_way + normal.dot(linear);
+}
+
+// One query in the middle clears a span on each side. What is left is checked in the same way.
+bool MotionChecker::IsFree(const QuadraticCurve& curve, const SphereSweep::Suspect& suspect,
+                           double bend) {
+  const auto [geom, other, from, to] = suspect;
+  if (from >= to) return true;
+  const double middle = (from + to) / 2;
+  const JointVector q = curve.At(middle);
+  const Clearances::Gaps needed = clearances_.At(geom, other, q);
+  if (needed.refused == -kInfinity) return true;
+  checks_ += kChecksPerQuery;
+  arm_.Place(q);
+  const ArmGeometry::Gap gap =
+      geometry_.Measure(geom, other, needed.refused + kQueryRange * arm_.scale().reach);
+  if (gap.size < needed.refused) return false;
+
+  const bool is_separable = IsConvex(arm_.model(), geom) && IsConvex(arm_.model(), other);
+  const Vector3 normal = is_separable ? gap.normal : Vector3::Zero();
+  const int common = sweep_.CommonLink(geometry_.LinkOf(geom), geometry_.LinkOf(other));
+  const JointVector rates = curve.Slope(middle);
+  Closing closing;
+  AddClosing(geom, common, rates, normal, closing);
+  AddClosing(other, common, rates, -normal, closing);
+  const double room = gap.size - needed.kept;
+  return IsFree(curve, {geom, other, middle + Span(room, closing.forwards, bend), to}, bend) &&
+         IsFree(curve, {geom, other, from, middle - Span(room, closing.backwards, bend)}, bend);
+}
+
+}  // namespace mjreach

@@ -1,0 +1,33 @@
+#include "mjreach/config/route_settings.h"
+
+#include "mjreach/config/gains.h"
+#include "mjreach/math/second_order.h"
+
+namespace mjreach {
+namespace {
+
+// A route's default speed is this angle (rad) times the default rate, and its acceleration is the
+// second times the rate's square: 2.5 rad/s and 10 rad/s². Much more throws a grasped object, and
+// leaves no time to react to a moving obstacle. With much less, a long route takes many seconds.
+constexpr double kRouteSpeedPerRate = 0.25;
+constexpr double kRouteAccelerationPerRate = 0.1;
+
+// A route uses this share of a speed limit. The rest covers the motion between knots, and feedback.
+constexpr double kSpeedShare = 0.95;
+
+}  // namespace
+
+bool ReadAvoidSelf(const Config& config) {
+  return config.Flag(config.Has("avoid_self") ? "avoid_self" : "route");
+}
+
+MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling, const ArmScale& scale) {
+  const double rate = DefaultRate(config.model()->opt.timestep);
+  MotionLimits limits;
+  limits.speed = kSpeedShare * ReadMaxJointSpeed(config, coupling, scale.travel, kRouteSpeedPerRate * rate / kSpeedShare);
+  limits.acceleration = kRouteAccelerationPerRate * rate * rate * scale.travel;
+  limits.hand_speed = kSpeedShare * ReadMaxHandSpeed(config);
+  return limits;
+}
+
+}  // namespace mjreach

@@ -1,0 +1,129 @@
+/// \file
+/// Decides when an arm needs a route, and gives the reference while it follows one.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+
+#include "mjreach/controllers/driven_arm.h"
+#include "mjreach/controllers/hand_task.h"
+#include "mjreach/planning/route_planner.h"
+
+namespace mjreach {
+
+/// Without the key `route` it remembers nothing and costs nothing, but can still plan on request.
+class Router {
+ public:
+  enum class Phase {
+    kSuspended,  ///< The arm has not been following its target.
+    kLocal,      ///< The controller's own law has the arm.
+    kStranded,   ///< The same, but the arm is stuck and there is no route.
+    kFollowing,  ///< The arm follows a route.
+    kBraking,    ///< It must slow down before it can be given one.
+    kWaiting,    ///< There is no route, so it stops and stays.
+  };
+
+  /// A hand's target, or else the joints'.
+  struct Target {
+    void VisitState(auto& visit) { visit(pose, joints); }
+
+    Pose pose;
+    JointVector joints;
+  };
+
+  struct Memory {
+    Memory(int joints, bool has_hand);
+
+    void VisitState(auto& visit) {
+      visit(phase, clock, idle, failures, is_due, has_searched, fingerprint, last, planned, trajectory);
+    }
+
+    Phase phase = Phase::kSuspended;
+    double clock = 0;  ///< Along the trajectory, s.
+    double idle = 0;   ///< Since the last search or check, s.
+    int failures = 0;  ///< Searches in a row that found nothing.
+    bool is_due = false;        ///< Whether a new route has had to wait for the arm to slow down.
+    bool has_searched = false;  ///< Whether the next two are set.
+    double fingerprint = 0;     ///< Of the scene at the last search.
+    Target planned;             ///< The target then.
+    Target last;                ///< The target in the last step.
+    Trajectory trajectory;
+  };
+
+  /// `task` is null for `mjreach.joint`. `rate` is the local law's, rad/s.
+  Router(const Config& config, DrivenArm& arm, HandTask* task, double rate);
+
+  [[nodiscard]] bool IsOn() const { return memory_.has_value(); }
+
+  /// Call this in a step's first stage, if IsOn(). `stalled` says that the local law is at rest short
+  /// of its target.
+  void Update(const mjModel* m, const mjData* d, const Target& target, bool stalled);
+
+  /// Drops any route, after a step in which the arm did not follow its target.
+  void Suspend() {
+    if (IsOn()) memory_->phase = Phase::kSuspended;
+  }
+
+  /// Whether the arm is to follow Acceleration(), and not the local law.
+  [[nodiscard]] bool HasArm() const { return IsOn() && memory_->phase >= Phase::kFollowing; }
+
+  /// Whether it has, and has come to a stop with no route.
+  [[nodiscard]] bool IsParked() const;
+
+  /// What tracks the route. Requires HasArm().
+  [[nodiscard]] JointVector Acceleration(const Stage& stage) const;
+
+  /// The torque for that acceleration.
+  Command Follow(const mjModel* m, const mjData* d, const Stage& stage);
+
+  /// Where the last route ends.
+  [[nodiscard]] JointVector End() const { return memory_->trajectory.End(); }
+
+  /// Ends Compute(): gives the arm the condition 6 or 7, if either holds.
+  void Report() const;
+
+  /// The target in `d`, which needs no forward pass; nothing if it is not a valid pose.
+  std::optional<Target> FindTarget(const mjModel* m, const mjData* d);
+
+  /// For callers from outside a step, who share the planner.
+  std::mutex& mutex() { return mutex_; }
+
+  /// Plans from the state of `d`, which needs no forward pass. It changes no memory.
+  RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const Target& target, unsigned seed, Trajectory& trajectory);
+
+  /// Draws what is left of the hand's way.
+  void Draw(const mjModel* m, const mjData* d, mjvScene* scene);
+
+  /// It exists after the first plan.
+  [[nodiscard]] const RoutePlanner& planner() const { return *planner_; }
+
+  void CopyStep(const Router& other) { memory_ = other.memory_; }
+  void VisitState(auto& visit) { visit(memory_); }
+  static int MaxStateSize(const Config& config, int joints, bool has_hand);
+
+ private:
+  enum class Reason { kNone, kJump, kDrift, kBlocked };
+
+  RoutePlanner& Captured(const mjModel* m, const mjData* d);
+  [[nodiscard]] double Jumps(const Target& from, const Target& to) const;
+  [[nodiscard]] double JumpsFromArm(const mjData* d, const Target& target) const;
+  Reason WhileFollowing(const mjModel* m, const mjData* d, const Target& target);
+  bool IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target);
+  void Search(const mjModel* m, const mjData* d, const Target& target, Reason reason);
+
+  DrivenArm& arm_;
+  HandTask* task_;
+  Frame hand_;
+  ArmScale scale_;
+  MotionLimits limits_;
+  double rate_;
+  Limits torque_limits_;
+  bool has_clearance_;
+  std::optional<Memory> memory_;
+  std::optional<Trajectory> candidate_;
+  std::unique_ptr<RoutePlanner> planner_;
+  std::mutex mutex_;
+};
+
+}  // namespace mjreach

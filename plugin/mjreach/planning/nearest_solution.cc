@@ -1,0 +1,47 @@
+#include "mjreach/planning/nearest_solution.h"
+
+#include "mjreach/planning/retreat.h"
+
+namespace mjreach {
+namespace {
+
+// The effort for a pose that cannot be reached. With far fewer rounds, poses that few
+// configurations reach are missed.
+constexpr int kMaxIkRounds = 400;
+
+// A miss that is backed out of a collision keeps this many reaches from it.
+constexpr double kMissGap = 1e-3;
+
+}  // namespace
+
+IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry* geometry,
+                                  const IkGoal& goal, unsigned seed) {
+  const auto is_free = [geometry](const JointVector& q) {
+    return geometry == nullptr || !geometry->Narrowest(q, 0);
+  };
+  const IkSolver::Attempt start = solver.Measure(goal, arm.Clamp(arm.start()));
+  IkSolver::Attempt best = start;  // Whether it is free or not.
+  IkSolver::Attempt best_free{start.q};
+  solver.Start(goal, arm.start(), seed);
+  for (int round = 0; round < kMaxIkRounds; ++round) {
+    for (const IkSolver::Attempt& attempt : solver.Round()) {
+      if (attempt.IsBetterThan(best)) best = attempt;
+      if (!attempt.IsBetterThan(best_free) || !is_free(attempt.q)) continue;
+      if (attempt.solved) return attempt;
+      best_free = attempt;
+    }
+  }
+
+  if (start.IsBetterThan(best_free) && is_free(start.q)) best_free = start;
+  for (const JointVector& from : {best_free.q, best.q}) {
+    std::optional<JointVector> q = solver.Descend(goal, from).q;
+    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, kMissGap * arm.scale().reach);
+    if (!q) continue;
+    if (const auto polished = solver.Measure(goal, *q); polished.IsBetterThan(best_free)) {
+      best_free = polished;
+    }
+  }
+  return best_free;
+}
+
+}  // namespace mjreach

@@ -1,0 +1,58 @@
+/// \file
+/// Times a path as fast as the limits allow.
+///
+/// This is reachability analysis: see Pham and Pham, "A new approach to time-optimal path
+/// parameterization based on reachability analysis" (2018).
+#pragma once
+
+#include <vector>
+
+#include "mjreach/arm/frozen_arm.h"
+#include "mjreach/arm/tree_dynamics.h"
+#include "mjreach/planning/trajectory.h"
+
+namespace mjreach {
+
+/// The limits of a route, for each driven joint.
+struct MotionLimits {
+  JointVector speed, acceleration;
+  JointVector lower_torque, upper_torque;
+  Eigen::Vector2d hand_speed = Eigen::Vector2d::Constant(kInfinity);  ///< m/s and rad/s.
+};
+
+class PathTimer {
+ public:
+  explicit PathTimer(FrozenArm& arm);
+
+  /// The deceleration with which the arm can stop on a straight line, from this state, rad/s².
+  double Deceleration(const MotionLimits& limits, const JointVector& q, const JointVector& v);
+
+  /// Sets the knots of a trajectory whose path is set. It starts at `speed`, and ends at rest.
+  void Time(const MotionLimits& limits, double speed, Trajectory& trajectory);
+
+ private:
+  // The torques at a point are `inertia` times q'' s'² + q' s'', plus `coriolis` times s'², and must
+  // lie within the room.
+  struct Knot {
+    JointVector slope, momentum, coriolis, lower_room, upper_room;
+    double max_square = 0;  // Of s'.
+  };
+
+  // s'' lies between `low + slope * s'²` and `high + slope * s'²`.
+  struct Row {
+    double low, high, slope;
+  };
+
+  void PlaceKnots(Trajectory& trajectory) const;
+  void Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope, Knot& knot);
+  [[nodiscard]] JointVector TimesMass(const JointVector& x) const;
+  void AddRows(const MotionLimits& limits, const Knot& knot, const JointVector& curvature, double ahead, int interval);
+  [[nodiscard]] double Controllable(int interval, double length, double square, double next) const;
+
+  FrozenArm& arm_;
+  TreeDynamics<double> dynamics_;
+  std::vector<std::vector<Row>> rows_;  // For each interval.
+  Trajectory::PerKnot max_squares_;
+};
+
+}  // namespace mjreach

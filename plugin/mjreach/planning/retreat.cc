@@ -1,0 +1,44 @@
+#include "mjreach/planning/retreat.h"
+
+#include "mjreach/math/solve.h"
+
+namespace mjreach {
+namespace {
+
+// With far fewer pushes, a hand does not get out of a corner. More are spent on hopeless cases.
+constexpr int kMaxPushes = 16;
+
+// The longest push, rad. Much more is beyond the gradient's validity.
+constexpr double kLongestPush = 0.2;
+
+// The weight of the joints' motion, relative to the hand's. With much more the hand turns as it
+// retreats, and with much less the elbow swings.
+constexpr double kRetreatJointWeight = 0.01;
+
+}  // namespace
+
+std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q, double gap) {
+  const ArmScale& scale = arm.scale();
+  for (int push = 0; push <= kMaxPushes; ++push) {
+    const std::optional<ArmGeometry::Gap> pair = geometry.Narrowest(q, gap);
+    if (!pair) return arm.IsInRange(q) ? std::optional(q) : std::nullopt;
+    arm.Place(q);
+    const Jacobian relative = arm.PointJacobian(geometry.LinkOf(pair->geom), pair->point) -
+                              arm.PointJacobian(geometry.LinkOf(pair->other), pair->point);
+    const JointVector gradient =
+        TransposeTimes(relative, Stack(pair->normal, Vector3::Zero())).cwiseProduct(scale.unit);
+    const Jacobian hand = scale.Unitless(
+        arm.PointJacobian(arm.hand_link(), arm.HandInWorld().position), Vector6::Ones());
+    JointMatrix metric(arm.size(), arm.size());
+    for (int i = 0; i < arm.size(); ++i) metric.col(i) = TransposeTimes(hand, hand.col(i));
+    metric.diagonal().array() += kRetreatJointWeight;
+    JointVector step = SolveSymmetric(metric, gradient);
+    if (!(step.dot(gradient) > kNegligible * scale.reach * scale.reach)) return {};
+    // It aims beyond the gap, so that it gets there.
+    step *= (1.2 * gap - pair->size) / step.dot(gradient);
+    q = arm.Clamp(q + LimitFactor(step.norm(), kLongestPush) * step.cwiseProduct(scale.unit));
+  }
+  return {};
+}
+
+}  // namespace mjreach

@@ -1,0 +1,15 @@
+/// \file
+/// Backs an arm out of what it touches.
+#pragma once
+
+#include <optional>
+
+#include "mjreach/collision/arm_geometry.h"
+
+namespace mjreach {
+
+/// A configuration near `q` in which no gap is below `gap`, if pushing the deepest pair apart again
+/// and again finds one.
+std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q, double gap);
+
+}  // namespace mjreach

@@ -1,0 +1,186 @@
+#include "mjreach/planning/route_planner.h"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "mjreach/arm/hand.h"
+#include "mjreach/planning/shortening.h"
+
+namespace mjreach {
+
+namespace {
+
+// A corner's blend is halved this many times before it is given up, and the smallest one takes its
+// place, in rad. That is too small to need a check, and the arm almost stops there.
+constexpr int kBlendTries = 5;
+constexpr double kSmallestBlend = 1e-4;
+
+// An arm that can stop within this many rad counts as at rest, and a shorter move is left out.
+constexpr double kShortestMove = 1e-5;
+
+// A route that is under way only has to keep this share of the narrowest gap that it was planned
+// with. Near 1, its own tracking error would make it seem blocked.
+constexpr double kMonitorShare = 0.3;
+
+// Adds the time of its life to a sum.
+class PhaseClock {
+ public:
+  explicit PhaseClock(double& sum) : sum_(sum) {}
+  PhaseClock(const PhaseClock&) = delete;
+  PhaseClock& operator=(const PhaseClock&) = delete;
+  ~PhaseClock() { sum_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count(); }
+
+ private:
+  double& sum_;
+  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace
+
+// The first keeps a comfortable gap. The second is for narrow places.
+const std::array<RoutePlanner::Effort, 2> RoutePlanner::kEfforts{{{Tune("GAP", 0.004), Tune("BAN", 0.003), 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
+
+RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const RouteScene& scene)
+    : arm_(m, Tree(m, Dofs(coupling.joints()), coupling.map()), scene.hand),
+      geometry_(m, arm_, scene.listed, scene.named),
+      checker_(m, arm_, geometry_),
+      goals_(arm_, geometry_),
+      search_(arm_, checker_),
+      timer_(arm_),
+      clearance_(scene.clearance),
+      clears_everything_(scene.clears_everything) {
+  path_.reserve(kMaxPathPoints);
+}
+
+void RoutePlanner::Capture(const mjModel* m, const mjData* d) {
+  arm_.Capture(m, d);
+  geometry_.Capture();
+}
+
+Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
+  const double gap = effort.gap * arm_.scale().reach;
+  const bool is_wide = clears_everything_ && &effort == kEfforts.data();
+  return {gap, clearance_, is_wide ? clearance_ : gap, effort.band * arm_.scale().reach};
+}
+
+// A moving arm goes straight on until it could stop, and the path begins there. Twice the braking
+// distance lets it round that corner without slowing down. This also resets the checker.
+bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop) {
+  checker_.Reset(Gaps(effort));
+  stop = arm_.start();
+  checker_.AddEnd(stop);
+  const double speed = arm_.Length(request.velocity);
+  if (speed == 0) return true;
+  const double time = speed / timer_.Deceleration(request.limits, stop, request.velocity);
+  if (time * speed < kShortestMove) return true;
+  for (const double share : {1.0, 0.5}) {
+    const JointVector ahead = arm_.start() + share * time * request.velocity;
+    stop = ahead.cwiseMax(arm_.lower().cwiseMin(arm_.start())).cwiseMin(arm_.upper().cwiseMax(arm_.start()));
+    if (arm_.Length(stop - ahead) < kSmallestBlend && checker_.IsFree(arm_.start(), stop)) {
+      checker_.AddEnd(stop);
+      return true;
+    }
+  }
+  return false;
+}
+
+bool RoutePlanner::FollowLine(const IkGoal& goal, const JointVector& stop) {
+  if (!goals_.FollowLine(goal, stop, Trajectory::kMaxCorners - 1, path_)) return false;
+  checker_.AddEnd(path_.back());
+  return std::adjacent_find(path_.begin(), path_.end(), [this](const auto& from, const auto& to) {
+           return !checker_.IsFree(from, to);
+         }) == path_.end();
+}
+
+RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const Effort& effort, const JointVector& stop) {
+  const unsigned seed = kEfforts.size() * request.seed + (&effort - kEfforts.data());
+  std::span<const JointVector> goals;
+  {
+    const PhaseClock clock(seconds_.goals);
+    const auto* pose = std::get_if<IkGoal>(&request.goal);
+    if (pose != nullptr && FollowLine(*pose, stop)) return Outcome::kDirect;
+    goals = goals_.Find(request.goal, request.preferred, effort.goals, seed);
+  }
+  if (goals.empty()) return Outcome::kNoGoal;
+  RandomShares random(seed);
+  const PhaseClock clock(seconds_.search);
+  for (const JointVector& goal : goals) {
+    checker_.AddEnd(goal);
+    if (!checker_.IsFree(stop, goal)) continue;
+    path_ = {stop, goal};
+    return std::holds_alternative<IkGoal>(request.goal) ? Outcome::kDetour : Outcome::kDirect;
+  }
+  if (!search_.Search(stop, goals, effort.checks, random, path_)) return Outcome::kNoRoute;
+  Shorten(arm_, checker_, random, Trajectory::kMaxCorners - 1, path_);
+  return path_.size() < Trajectory::kMaxCorners ? Outcome::kDetour : Outcome::kNoRoute;
+}
+
+void RoutePlanner::SetCorners(Trajectory& trajectory) const {
+  trajectory.StayAt(arm_.start());
+  int last = 0;
+  for (const JointVector& corner : path_) {
+    const double length = arm_.Length(corner - trajectory.corners.col(last));
+    if (length < kShortestMove / 2) continue;
+    trajectory.along[last + 1] = trajectory.along[last] + length;
+    trajectory.corners.col(++last) = corner;
+  }
+  trajectory.corner_count = last + 1;
+}
+
+// A blend takes at most half of each move that it shares with another.
+void RoutePlanner::Blend(Trajectory& trajectory) {
+  const int last = trajectory.corner_count - 1;
+  for (int corner = 1; corner < last; ++corner) {
+    const double before = trajectory.along[corner] - trajectory.along[corner - 1];
+    const double after = trajectory.along[corner + 1] - trajectory.along[corner];
+    const double room = std::min(before - trajectory.blend[corner - 1], corner + 1 < last ? after / 2 : after);
+    double& blend = trajectory.blend[corner];
+    blend = room;
+    for (int tries = 1; !checker_.IsFree(trajectory.Piece(2 * corner - 1)); ++tries) {
+      blend = tries < kBlendTries ? blend / 2 : std::min(room, kSmallestBlend);
+      if (tries == kBlendTries) break;
+    }
+  }
+}
+
+RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& trajectory) {
+  seconds_ = {};
+  if (auto* goal = std::get_if<IkGoal>(&request.goal)) {
+    arm_.Place(arm_.start());
+    Jacobian jacobian = arm_.PointJacobian(arm_.hand_link(), arm_.HandInWorld().position);
+    for (auto column : jacobian.colwise()) column = Rotate(goal->world_from_task.transpose(), column);
+    goal->axes = MovableAxes(jacobian, goal->axes);
+  }
+  Outcome outcome = Outcome::kNoRoute;
+  JointVector stop;
+  for (const Effort& effort : kEfforts) {
+    outcome = FindStop(request, effort, stop) ? FindPath(request, effort, stop) : Outcome::kTooFast;
+    if (outcome != Outcome::kNoRoute && outcome != Outcome::kTooFast) break;
+  }
+  if (!IsRoute(outcome)) path_.assign(1, stop);
+
+  const PhaseClock clock(seconds_.timing);
+  SetCorners(trajectory);
+  trajectory.smoothing = request.smoothing;
+  if (trajectory.corner_count == 1) return outcome;
+  Blend(trajectory);
+  timer_.Time(request.limits, stop == arm_.start() ? 0 : arm_.Length(request.velocity), trajectory);
+  return outcome;
+}
+
+bool RoutePlanner::IsFree(const Trajectory& trajectory, double s) {
+  const Clearances::Settings narrow = Gaps(kEfforts.back());
+  checker_.Reset({kMonitorShare * narrow.own, (1 - kMonitorShare) * narrow.named, kMonitorShare * narrow.scene, kMonitorShare * narrow.band});
+  checker_.AddEnd(trajectory.AtDistance(s).q);
+  checker_.AddEnd(trajectory.End());
+  for (int piece = 0; piece < trajectory.PieceCount(); ++piece) {
+    const double from = trajectory.PieceStart(piece);
+    const double to = trajectory.PieceStart(piece + 1);
+    if (to <= std::max(s, from)) continue;
+    if (!checker_.IsFree(trajectory.Piece(piece).From(std::max(s - from, 0.0) / (to - from)))) return false;
+  }
+  return true;
+}
+
+}  // namespace mjreach

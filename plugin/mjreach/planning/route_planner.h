@@ -1,0 +1,90 @@
+/// \file
+/// Plans a route: from the arm's present state, past every obstacle, to rest at a goal.
+#pragma once
+
+#include "mjreach/planning/goals.h"
+#include "mjreach/planning/path_timer.h"
+#include "mjreach/planning/rrt_connect.h"
+
+namespace mjreach {
+
+/// What stays the same from route to route.
+struct RouteScene {
+  Frame hand;
+  std::span<const GeomPair> listed;  ///< See ArmGeometry.
+  std::span<const int> named;
+  double clearance = 0;           ///< From the named obstacles, m.
+  bool clears_everything = false;  ///< Whether that is wanted from the rest of the scene too.
+};
+
+struct RouteRequest {
+  RouteGoal goal;
+  JointVector velocity;
+  JointVector preferred;  ///< The goal nearest to this configuration is tried first.
+  MotionLimits limits;
+  double smoothing = 0;  ///< See Trajectory::Sample().
+  unsigned seed = 0;
+};
+
+/// Call Capture() before anything else. Every result depends on that capture and the arguments
+/// alone, and nothing is allocated after the first one.
+class RoutePlanner {
+ public:
+  enum class Outcome {
+    kDirect,   ///< The straight move is free: that of the hand, or of the joints if they are the goal.
+    kDetour,   ///< Another way is.
+    kNoGoal,   ///< No free configuration reaches the target. From here on, the trajectory stops the arm.
+    kNoRoute,  ///< The search's budget is spent.
+    kTooFast,  ///< The arm may touch something before it has stopped.
+  };
+  static bool IsRoute(Outcome outcome) { return outcome <= Outcome::kDetour; }
+
+  RoutePlanner(const mjModel* m, const Coupling& coupling, const RouteScene& scene);
+
+  void Capture(const mjModel* m, const mjData* d);
+  Outcome Plan(RouteRequest request, Trajectory& trajectory);
+
+  /// Whether a trajectory is still free from the distance `s` on, with a reduced clearance.
+  bool IsFree(const Trajectory& trajectory, double s);
+
+  /// Whether the last route ends short of its target, for a local law to finish.
+  [[nodiscard]] bool StandsOff() const { return goals_.StandOff(); }
+
+  [[nodiscard]] FrozenArm& arm() { return arm_; }
+  [[nodiscard]] const ArmGeometry& geometry() const { return geometry_; }
+
+  /// Wall time of the phases of the last plan, s. It is only for reports.
+  struct Seconds {
+    double goals = 0, search = 0, timing = 0;
+  };
+  [[nodiscard]] const Seconds& seconds() const { return seconds_; }
+
+ private:
+  // The gap and the band are those of Clearances, in reaches.
+  struct Effort {
+    double gap, band;
+    std::size_t goals;
+    int checks;
+  };
+  static const std::array<Effort, 2> kEfforts;
+
+  [[nodiscard]] Clearances::Settings Gaps(const Effort& effort) const;
+  bool FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop);
+  bool FollowLine(const IkGoal& goal, const JointVector& stop);
+  Outcome FindPath(const RouteRequest& request, const Effort& effort, const JointVector& stop);
+  void SetCorners(Trajectory& trajectory) const;
+  void Blend(Trajectory& trajectory);
+
+  FrozenArm arm_;
+  ArmGeometry geometry_;
+  MotionChecker checker_;
+  GoalFinder goals_;
+  RrtConnect search_;
+  PathTimer timer_;
+  double clearance_;
+  bool clears_everything_;
+  Path path_;
+  Seconds seconds_;
+};
+
+}  // namespace mjreach

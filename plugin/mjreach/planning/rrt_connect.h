@@ -1,0 +1,60 @@
+/// \file
+/// Searches joint space for a free path, with a tree from the start and one from the goals.
+///
+/// See Kuffner and LaValle, "RRT-Connect: an efficient approach to single-query path planning"
+/// (2000). The trees are kept balanced, and a node that is often blocked only takes samples from
+/// nearby, as in Yershova et al., "Dynamic-domain RRTs" (2005).
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "mjreach/collision/motion_checker.h"
+#include "mjreach/planning/path.h"
+
+namespace mjreach {
+
+class RrtConnect {
+ public:
+  RrtConnect(const FrozenArm& arm, MotionChecker& checker);
+
+  /// Sets `path` and returns true, unless the checker's count reaches `max_checks` first.
+  bool Search(const JointVector& start, std::span<const JointVector> goals, int max_checks,
+              RandomShares& random, Path& path);
+
+ private:
+  class SearchTree {
+   public:
+    explicit SearchTree(const JointVector& unit);
+
+    void Clear() { size_ = 0; }
+    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] bool IsFull() const { return size_ == nodes_.cols(); }
+    [[nodiscard]] JointVector At(int node) const { return nodes_.col(node); }
+    [[nodiscard]] int Nearest(const JointVector& q) const;
+
+    /// `parent` is -1 for a root.
+    int Add(const JointVector& q, int parent);
+
+    /// Appends the way from a node to its root. Returns false if that is too long.
+    bool Trace(int node, Path& path) const;
+
+    std::vector<double> domains;  ///< For each node, how far away a sample may be.
+
+   private:
+    JointVector unit_;
+    Eigen::MatrixXd nodes_;
+    std::vector<FloatLanes> packed_;  // The same without units, eight nodes at a time.
+    std::vector<int> parents_;
+    int size_ = 0;
+  };
+
+  int Extend(SearchTree& tree, RandomShares& random);
+  int Connect(SearchTree& tree, const JointVector& q);
+
+  const FrozenArm& arm_;
+  MotionChecker& checker_;
+  std::array<SearchTree, 2> trees_;
+};
+
+}  // namespace mjreach
