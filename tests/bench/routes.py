@@ -50,7 +50,9 @@ class Robot:
     def driven_joints(self):
         model = self.model
         for kind, (index, _) in zip(
-            model.actuator_trntype[self.actuators], model.actuator_trnid[self.actuators], strict=True
+            model.actuator_trntype[self.actuators],
+            model.actuator_trnid[self.actuators],
+            strict=True,
         ):
             if kind == mujoco.mjtTrn.mjTRN_TENDON:
                 yield from model.wrap_objid[model.tendon_adr[index] :][: model.tendon_num[index]]
@@ -129,3 +131,38 @@ def cluttered(spec, problem, controller):
     robot.data.actuator("actuator8").ctrl = 255
     robot.aim(np.array(problem["goal"] + fingers))
     return robot
+
+
+def on_a_floor(arm, controller):
+    spec = mujoco.MjSpec.from_file(arm.file)
+    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
+    mjreach.attach(spec, site=arm.site, controller=controller, status=True, route=True)
+    return Robot(spec.compile(), arm.site)
+
+
+def random_poses(robot, count, seed=0):
+    """Whole qpos arrays that touch nothing, uniform over the driven joints' ranges."""
+    model, random = robot.model, np.random.default_rng(seed)
+    ranges = np.where(model.jnt_limited[:, None], model.jnt_range, [-np.pi, np.pi])
+    couplings = np.flatnonzero((model.eq_type == mujoco.mjtEq.mjEQ_JOINT) & (model.eq_obj2id >= 0))
+    while count:
+        qpos = robot.data.qpos.copy()
+        qpos[model.jnt_qposadr[robot.joints]] = random.uniform(*ranges[robot.joints].T)
+        for index in couplings:
+            follower, leader = model.jnt_qposadr[[model.eq_obj1id[index], model.eq_obj2id[index]]]
+            moved = qpos[leader] - model.qpos0[leader]
+            qpos[follower] = model.qpos0[follower] + np.polyval(model.eq_data[index, 4::-1], moved)
+        if not robot.pose(qpos)[2]:
+            count -= 1
+            yield qpos
+
+
+def tour(robot, count):
+    """Visits random poses one after another, from the first keyframe."""
+    mujoco.mj_resetDataKeyframe(robot.model, robot.data, 0)
+    robot.run()
+    runs = []
+    for qpos in random_poses(robot, count):
+        robot.aim(qpos)
+        runs.append(robot.run())
+    return runs

@@ -11,7 +11,8 @@ namespace {
 std::vector<char> HeldJoints(const mjModel* m, const std::vector<LinearEquality>& linear) {
   std::vector<char> held(m->njnt);
   for (int joint = 0; joint < m->njnt; ++joint) {
-    held[joint] = m->jnt_type[joint] == mjJNT_FREE || IsLockedByDamping(m, m->jnt_dofadr[joint]) ? 1 : 0;
+    held[joint] =
+        m->jnt_type[joint] == mjJNT_FREE || IsLockedByDamping(m, m->jnt_dofadr[joint]) ? 1 : 0;
   }
   for (int id = 0; id < m->neq && !IsDisabled(m, mjDSBL_EQUALITY); ++id) {
     if (m->eq_type[id] != mjEQ_JOINT || !m->eq_active0[id] ||
@@ -56,8 +57,9 @@ std::optional<Tree> ChainTo(const mjModel* m, int body) {
     dofs.push_back(dof);
   }
   if (dofs.empty() || dofs.size() > kMaxJoints) return {};
-  return Tree(m, dofs, {static_cast<int>(dofs.size()), static_cast<int>(leads.size()),
-                        std::move(motion), std::move(reading)});
+  return Tree(m, dofs,
+              {static_cast<int>(dofs.size()), static_cast<int>(leads.size()), std::move(motion),
+               std::move(reading)});
 }
 
 }  // namespace mjreach

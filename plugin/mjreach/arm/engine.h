@@ -39,7 +39,8 @@ inline Pose ReadPose(const mjtNum* positions, const mjtNum* quaternions, int ind
 
 /// Whether all of these numbers are finite, and small enough for the engine.
 inline bool AreFinite(const mjtNum* values, mjtSize count) {
-  return std::all_of(values, values + count, [](double value) { return std::abs(value) < mjMAXVAL; });
+  return std::all_of(values, values + count,
+                     [](double value) { return std::abs(value) < mjMAXVAL; });
 }
 
 /// A body or a site.
@@ -123,8 +124,8 @@ Vector6 ContactWrench(const mjModel* m, const mjData* d, int contact, const Vect
 /// Leaves only the geoms that can make contacts, if there are any.
 void PreferColliding(const mjModel* m, std::vector<int>& geoms);
 
-/// The centre and the half sizes of a geom's bounding box, in its frame. Those of a primitive follow
-/// its `geom_size` even if that has been edited.
+/// The centre and the half sizes of a geom's bounding box, in its frame. Those of a primitive
+/// follow its `geom_size` even if that has been edited.
 Vector6 BoundingBox(const mjModel* m, int geom);
 
 /// Moves a geom in `d` alone, for a query of distance.

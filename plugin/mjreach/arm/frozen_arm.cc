@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <utility>
+
 #include "mjreach/arm/hand.h"
 
 namespace mjreach {
@@ -124,10 +125,12 @@ Jacobian FrozenArm::PointJacobian(int link, const Vector3& point_in_world) const
   return jacobian;
 }
 
-Vector6 FrozenArm::Twist(int link, int ancestor, JointVector rates, const Vector3& point_in_world) const {
+Vector6 FrozenArm::Twist(int link, int ancestor, JointVector rates,
+                         const Vector3& point_in_world) const {
   tree_.map().Expand(rates);
   Spatial<double> twist;
-  for (; link != ancestor; link = tree_.links()[link].parent) twist += frames_[link].axis * rates[link];
+  for (; link != ancestor; link = tree_.links()[link].parent)
+    twist += frames_[link].axis * rates[link];
   return ToVector6({twist.angular, VelocityAt(twist, ToVec3(point_in_world - tree_.origin()))});
 }
 

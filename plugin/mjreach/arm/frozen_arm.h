@@ -82,7 +82,8 @@ class FrozenArm {
   [[nodiscard]] Jacobian PointJacobian(int link, const Vector3& point_in_world) const;
 
   /// The twist of that point relative to `ancestor`, for these rates of the coordinates.
-  [[nodiscard]] Vector6 Twist(int link, int ancestor, JointVector rates, const Vector3& point_in_world) const;
+  [[nodiscard]] Vector6 Twist(int link, int ancestor, JointVector rates,
+                              const Vector3& point_in_world) const;
 
   /// Writes a configuration into a full `qpos`.
   void Write(const JointVector& q, mjtNum* qpos) const;

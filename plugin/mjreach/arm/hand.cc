@@ -51,7 +51,8 @@ double HingeChainLength(const mjModel* m, const std::vector<int>& dofs, const Fr
 
 }  // namespace
 
-ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map, const Frame& hand) {
+ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map,
+                      const Frame& hand) {
   // The travel assumed for a slide with no range, m. It sets that arm's default top speed, so a
   // much larger value makes it violent and a much smaller one slow.
   constexpr double kUnlimitedTravel = 1;

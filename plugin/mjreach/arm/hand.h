@@ -12,7 +12,8 @@
 namespace mjreach {
 
 /// The size of an arm with these degrees of freedom, which follow its coordinates by `map`.
-ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map, const Frame& hand);
+ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map,
+                      const Frame& hand);
 
 /// The hand's motion is measured relative to the last body that carries both it and the target.
 /// So a target that rides on the arm's own base is at rest, however that base moves.

@@ -124,7 +124,8 @@ void AddCtrl(const mjModel* m, const mjData* d, const Coupling& coupling, JointV
   }
 }
 
-void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& lower_torque, JointVector& upper_torque) {
+void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling,
+                      JointVector& lower_torque, JointVector& upper_torque) {
   int index = 0;
   for (const Motor& motor : coupling.motors()) {
     const TorqueRange range = RangeOf(m, d, motor);

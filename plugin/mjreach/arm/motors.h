@@ -26,7 +26,8 @@ JointVector CtrlPositions(const mjModel* m, const mjData* d, const Coupling& cou
 void AddCtrl(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& torque);
 
 /// Sets the torque limits from `forcerange`, `gear` and `actuatorfrcrange`.
-void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling, JointVector& lower_torque, JointVector& upper_torque);
+void ReadTorqueLimits(const mjModel* m, const mjData* d, const Coupling& coupling,
+                      JointVector& lower_torque, JointVector& upper_torque);
 
 /// Sets the actuators' forces so that the coordinates get these torques, within the arm's limits.
 /// They must be finite. An actuator that shares a coordinate supplies what the first one cannot.

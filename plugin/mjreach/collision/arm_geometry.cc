@@ -12,8 +12,9 @@ namespace {
 
 constexpr std::size_t kMaxNearPairs = 256;
 
-// WidestGap() tries this many configurations. With far fewer, a hand that is below the floor in half
-// of them would seem to be there for good. It stops at the first wide gap, so more cost little.
+// WidestGap() tries this many configurations. With far fewer, a hand that is below the floor in
+// half of them would seem to be there for good. It stops at the first wide gap, so more cost
+// little.
 constexpr int kGapSamples = 32;
 
 // The engine's closest points give no reliable direction if they are nearer than this, m.
@@ -23,7 +24,11 @@ constexpr double kShortestNormal = 1e-6;
 
 ArmGeometry::ArmGeometry(const mjModel* m, FrozenArm& arm, std::span<const GeomPair> listed,
                          std::span<const int> named)
-    : arm_(arm), roles_(m->ngeom), own_link_(m->nbody), in_hand_(m->nbody), part_of_geom_(m->ngeom) {
+    : arm_(arm),
+      roles_(m->ngeom),
+      own_link_(m->nbody),
+      in_hand_(m->nbody),
+      part_of_geom_(m->ngeom) {
   for (const GeomPair& pair : listed) {
     listed_.emplace_back(std::minmax(pair.geom, pair.other));
     roles_[pair.geom] = roles_[pair.other] = Role::kListed;
@@ -160,7 +165,8 @@ std::span<const ArmGeometry::Gap> ArmGeometry::NearPairs(const JointVector& q, d
   for (const Part& part : parts_) {
     const LinkFrame<double>& frame = frames[part.link];
     Vector3::Map(Row(d->geom_xpos, part.geom, 3)) =
-        arm_.tree().origin() + ToVector3(frame.position + frame.rotation * ToVec3(part.pose.position));
+        arm_.tree().origin() +
+        ToVector3(frame.position + frame.rotation * ToVec3(part.pose.position));
     widest_margin = std::max(widest_margin, MarginBound(m, part.geom));
   }
   near_.clear();

@@ -22,7 +22,8 @@ constexpr double kRegainDistance = 0.4;
 
 }  // namespace
 
-Clearances::Clearances(ArmGeometry& geometry, const FrozenArm& arm) : geometry_(geometry), arm_(arm) {
+Clearances::Clearances(ArmGeometry& geometry, const FrozenArm& arm)
+    : geometry_(geometry), arm_(arm) {
   ends_.reserve(kMaxEnds);
   relaxations_.reserve(kMaxRelaxations);
 }

@@ -17,9 +17,9 @@ bool AreFiltered(const mjModel* m, int body, int other) {
   const int weld = m->body_weldid[body];
   const int other_weld = m->body_weldid[other];
   const auto parent = [m](int child) { return m->body_weldid[m->body_parentid[child]]; };
-  return weld == other_weld || (!IsDisabled(m, mjDSBL_FILTERPARENT) && weld != 0 &&
-                                other_weld != 0 &&
-                                (parent(weld) == other_weld || parent(other_weld) == weld));
+  return weld == other_weld ||
+         (!IsDisabled(m, mjDSBL_FILTERPARENT) && weld != 0 && other_weld != 0 &&
+          (parent(weld) == other_weld || parent(other_weld) == weld));
 }
 
 }  // namespace

@@ -10,8 +10,8 @@
 namespace mjreach {
 namespace {
 
-// Geoms touch within this distance of their margin, m. With much less, a grasp that rattles is lost.
-// With much more, an open gripper holds what stands between its fingers.
+// Geoms touch within this distance of their margin, m. With much less, a grasp that rattles is
+// lost. With much more, an open gripper holds what stands between its fingers.
 constexpr double kGraspDistance = 3e-4;
 
 // Two touches are from opposite sides if the cosine between their normals is below this. Three

@@ -9,8 +9,8 @@ namespace {
 // An exact query costs about as much as this many configurations of spheres.
 constexpr int kChecksPerQuery = 8;
 
-// A query measures up to this many reaches beyond the gap that is needed. A much shorter range clears
-// less of the curve at a time, and a much longer one makes each query slower.
+// A query measures up to this many reaches beyond the gap that is needed. A much shorter range
+// clears less of the curve at a time, and a much longer one makes each query slower.
 constexpr double kQueryRange = 0.1;
 
 // How far the parameter can go before a gap that closes at this speed and bend has lost `room`.
@@ -27,7 +27,10 @@ bool IsConvex(const mjModel* m, int geom) {
 }  // namespace
 
 MotionChecker::MotionChecker(const mjModel* m, FrozenArm& arm, ArmGeometry& geometry)
-    : arm_(arm), geometry_(geometry), clearances_(geometry, arm), sweep_(m, arm, geometry, clearances_) {}
+    : arm_(arm),
+      geometry_(geometry),
+      clearances_(geometry, arm),
+      sweep_(m, arm, geometry, clearances_) {}
 
 void MotionChecker::Reset(const Clearances::Settings& settings) {
   clearances_.Reset(settings);
@@ -38,6 +41,7 @@ void MotionChecker::Reset(const Clearances::Settings& settings) {
 bool MotionChecker::IsFree(const QuadraticCurve& curve) {
   if (!sweep_.Sweep(curve, checks_)) return false;
   return std::ranges::all_of(sweep_.suspects(), [&](const SphereSweep::Suspect& suspect) {
+    if (trusting_ && geometry_.IsOwn(suspect.other)) return true;
     const int link = geometry_.LinkOf(suspect.geom);
     const int other = geometry_.LinkOf(suspect.other);
     const int common = sweep_.CommonLink(link, other);

@@ -20,6 +20,10 @@ class MotionChecker {
   /// See Clearances::AddEnd().
   void AddEnd(const JointVector& q) { clearances_.AddEnd(q); }
 
+  /// While this is set, only spheres judge the robot's own pairs, and in doubt they pass. Such
+  /// pairs are often close and seldom touch, so a search saves most of its exact queries.
+  void SetTrusting(bool trusting) { trusting_ = trusting; }
+
   /// The verdict depends on the curve, the capture and the ends alone.
   bool IsFree(const QuadraticCurve& curve);
   bool IsFree(const JointVector& from, const JointVector& to) {
@@ -44,6 +48,7 @@ class MotionChecker {
   Clearances clearances_;
   SphereSweep sweep_;
   int checks_ = 0;
+  bool trusting_ = false;
 };
 
 }  // namespace mjreach

@@ -9,8 +9,8 @@
 namespace mjreach {
 namespace {
 
-// A conceded margin is this share of the pair's distance. Near 1, the pair's barrier or penalty still
-// pushes the hand off its target. Near 0, nothing is left of the margin.
+// A conceded margin is this share of the pair's distance. Near 1, the pair's barrier or penalty
+// still pushes the hand off its target. Near 0, nothing is left of the margin.
 constexpr double kKeptShare = 0.7;
 
 // One that carries the arm too is left out, since they do not move apart.
@@ -103,7 +103,8 @@ void Obstacles::Update(const mjModel* m, const mjData* d, int carried) {
     const int body = m->geom_bodyid[geom];
     if (m->body_treeid[body] != carried || last_joint_[body] >= 0 || !Collides(m, geom)) continue;
     geoms_.push_back(geom);
-    for (const int link : clear_of_load_) pairs_.push_back({geom, link, (1 - conceded_[1]) * clearance()});
+    for (const int link : clear_of_load_)
+      pairs_.push_back({geom, link, (1 - conceded_[1]) * clearance()});
   }
 }
 

@@ -31,7 +31,8 @@ void ForEachHullFace(const mjModel* m, int mesh, auto visit) {
   for (int face = 0; face < faces; ++face) {
     Triangle triangle;
     for (Vector3& point : triangle) {
-      point = Eigen::Vector3f(Row(m->mesh_vert, m->mesh_vertadr[mesh] + *corner++, 3)).cast<double>();
+      point =
+          Eigen::Vector3f(Row(m->mesh_vert, m->mesh_vertadr[mesh] + *corner++, 3)).cast<double>();
     }
     visit(triangle);
   }
@@ -86,18 +87,20 @@ struct Polygon {
 // Cuts a box along its two longest axes.
 class Columns {
  public:
-  explicit Columns(const Vector6& box) : corner_(box.head<3>() - box.tail<3>()), size_(2 * box.tail<3>()) {
+  explicit Columns(const Vector6& box)
+      : corner_(box.head<3>() - box.tail<3>()), size_(2 * box.tail<3>()) {
     std::array axes{0, 1, 2};
-    std::sort(axes.begin(), axes.end(), [&](int a, int b) {
-      return std::pair(size_[a], a) > std::pair(size_[b], b);
-    });
+    std::sort(axes.begin(), axes.end(),
+              [&](int a, int b) { return std::pair(size_[a], a) > std::pair(size_[b], b); });
     axes_ = {axes[0], axes[1]};
     const double thickness = std::max(size_[axes[2]], kNegligible);
-    const double most_across = std::sqrt(SphereCover::kMaxSpheres * size_[axes[1]] / size_[axes[0]]);
+    const double most_across =
+        std::sqrt(SphereCover::kMaxSpheres * size_[axes[1]] / size_[axes[0]]);
     counts_[1] = static_cast<int>(
         std::max(1.0, std::min(std::round(size_[axes[1]] / thickness), std::floor(most_across))));
-    counts_[0] = static_cast<int>(std::clamp<double>(std::round(size_[axes[0]] / (kSpacing * thickness)),
-                                                     1, std::floor(1.0 * SphereCover::kMaxSpheres / counts_[1])));
+    counts_[0] = static_cast<int>(
+        std::clamp<double>(std::round(size_[axes[0]] / (kSpacing * thickness)), 1,
+                           std::floor(1.0 * SphereCover::kMaxSpheres / counts_[1])));
   }
 
   // Calls `visit(column, point)` for the corners of each column's part of a triangle.
@@ -106,7 +109,8 @@ class Columns {
     std::array<int, 2> last{};
     for (int k = 0; k < 2; ++k) {
       const int axis = axes_[k];
-      const auto [low, high] = std::minmax({triangle[0][axis], triangle[1][axis], triangle[2][axis]});
+      const auto [low, high] =
+          std::minmax({triangle[0][axis], triangle[1][axis], triangle[2][axis]});
       first[k] = Cell(k, low);
       last[k] = Cell(k, high);
     }
@@ -150,7 +154,8 @@ void SphereCover::Update(const mjModel* m, int geom) {
 }
 
 void SphereCover::CoverRound(double radius, double half_length) {
-  const double gaps = std::min<double>(std::ceil(half_length / (kSpacing * radius)), kMaxSpheres - 1);
+  const double gaps =
+      std::min<double>(std::ceil(half_length / (kSpacing * radius)), kMaxSpheres - 1);
   const double spacing = gaps > 0 ? 2 * half_length / gaps : 0;
   count_ = static_cast<std::size_t>(gaps) + 1;
   for (std::size_t i = 0; i < count_; ++i) {

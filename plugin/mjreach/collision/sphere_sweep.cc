@@ -12,7 +12,7 @@ namespace {
 
 // No point moves further than this between samples, in reaches. A much longer step leaves more to
 // exact queries, and a much shorter one costs more samples than it saves. Neither affects safety.
-const double kSampleStep = Tune("STE", 0.08);
+constexpr double kSampleStep = 0.1;
 
 // Spheres grow by this many reaches, which covers the rounding of single precision.
 constexpr double kSinglePrecision = 1e-5;
@@ -51,7 +51,7 @@ auto ChildrenOf(const auto& node, auto& level) {
 
 }  // namespace
 
-FloatLanes SphereSweep::Shape::SquaredDistance(const Points& points) const {
+inline FloatLanes SphereSweep::Shape::SquaredDistance(const Points& points) const {
   const Points d{points.x - centre.x, points.y - centre.y, points.z - centre.z};
   const auto along = [&d](const Vec3<float>& axis) {
     return d.x * axis.x + d.y * axis.y + d.z * axis.z;
@@ -81,6 +81,7 @@ SphereSweep::SphereSweep(const mjModel* m, const FrozenArm& arm, const ArmGeomet
   shapes_.reserve(m->ngeom);
   pairs_.reserve(links * links / 2);
   levers_.setZero(arm.tree().link_count(), arm.tree().link_count());
+  speeds_.resize(links);
   bends_.resize(links);
   suspects_.reserve(kMaxSuspects);
   frames_.resize(links);
@@ -172,7 +173,7 @@ void SphereSweep::CapturePairs() {
           counts = counts || geometry_.Margin(part.geom, other_part.geom);
         }
       }
-      if (counts) pairs_.push_back({link.link, other.link, CommonLink(link.link, other.link), 0});
+      if (counts) pairs_.push_back({link.link, other.link, CommonLink(link.link, other.link)});
     }
   }
 }
@@ -217,10 +218,6 @@ QuadraticCurve SphereSweep::Prepare(const QuadraticCurve& curve) {
     const Link& link = tree.links()[i];
     extension_[i] = link.slide ? std::abs(joints.a[i] - link.reference) + speed_[i] : 0;
   }
-  for (LinkPair& pair : pairs_) {
-    pair.bend = static_cast<float>(RatesOf(pair.link, pair.common).bend +
-                                   RatesOf(pair.other, pair.common).bend);
-  }
   return joints;
 }
 
@@ -230,6 +227,7 @@ bool SphereSweep::Sweep(const QuadraticCurve& curve, int& checks) {
   for (int link = 0; link < std::ssize(links_); ++link) {
     const Rates rates = RatesOf(link, -1);
     travel = std::max(travel, rates.speed);
+    speeds_[link] = static_cast<float>(rates.speed);
     bends_[link] = static_cast<float>(rates.bend);
   }
   const double needed = travel / (kFloatLanes * kSampleStep * arm_.scale().reach);
@@ -306,9 +304,11 @@ bool SphereSweep::SweepFixtures(int link) {
   Node& whole = links_[link];
   if (whole.first == whole.last) return true;
   const FloatLanes motion = Motion(link, -1) + 0.5F * half_step_ * half_step_ * bends_[link];
-  for (const Shape& shape : shapes_) {
+  for (Shape& shape : shapes_) {
     const FloatLanes radius = motion + shape.radius;
-    const auto squared_distance = [&](const Points& points) { return shape.SquaredDistance(points); };
+    const auto squared_distance = [&](const Points& points) {
+      return shape.SquaredDistance(points);
+    };
     const auto is_near = [&](Node& node) {
       return LanesBelow(squared_distance(Centres(node)), Square(radius + node.radius)) != 0;
     };
@@ -318,6 +318,7 @@ bool SphereSweep::SweepFixtures(int link) {
       unsigned near = 0;
       if (!SweepLeaves(part, shape.geom, squared_distance, radius, shape.core, near) ||
           !AddSuspect(part.geom, shape.geom, near)) {
+        std::swap(shape, shapes_.front());  // It is the likeliest to block the next curve too.
         return false;
       }
     }
@@ -329,12 +330,18 @@ bool SphereSweep::SweepLinks(const LinkPair& pair) {
   Node& link = links_[pair.link];
   Node& other_link = links_[pair.other];
   const auto gap = static_cast<float>(clearances_.Usual(parts_[other_link.first].geom));
-  const FloatLanes motion = Motion(pair.link, pair.common) + Motion(pair.other, pair.common) +
-                            (0.5F * half_step_ * half_step_ * pair.bend + gap);
+  // Most pairs are far enough apart for the bound that needs no square root.
+  FloatLanes motion =
+      FloatLanes{} + (half_step_ * (speeds_[pair.link] + speeds_[pair.other]) + gap);
   const auto are_near = [&](Node& a, Node& b) {
-    return LanesBelow(SquaredNorm(Centres(a) - Centres(b)), Square(motion + (a.radius + b.radius))) != 0;
+    return LanesBelow(SquaredNorm(Centres(a) - Centres(b)),
+                      Square(motion + (a.radius + b.radius))) != 0;
   };
   if (!are_near(link, other_link)) return true;
+  const auto bend = static_cast<float>(RatesOf(pair.link, pair.common).bend +
+                                       RatesOf(pair.other, pair.common).bend);
+  motion = Motion(pair.link, pair.common) + Motion(pair.other, pair.common) +
+           (0.5F * half_step_ * half_step_ * bend + gap);
   for (Node& other : ChildrenOf(other_link, parts_)) {
     if (!are_near(link, other)) continue;
     for (Node& part : ChildrenOf(link, parts_)) {

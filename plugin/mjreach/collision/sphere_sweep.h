@@ -76,7 +76,6 @@ class SphereSweep {
 
   struct LinkPair {
     int link, other, common;
-    float bend;
   };
 
   void CaptureSpheres();
@@ -87,9 +86,10 @@ class SphereSweep {
   void PlaceBatch(const QuadraticCurve& joints);
   const Points& Centres(Node& node);
   [[nodiscard]] FloatLanes Motion(int link, int ancestor);
-  bool SweepFixtures(int link);
-  bool SweepLinks(const LinkPair& pair);
-  bool SweepLeaves(Node& part, int other, auto squared_distance, FloatLanes radius, float core, unsigned& near);
+  [[gnu::flatten]] bool SweepFixtures(int link);
+  [[gnu::flatten]] bool SweepLinks(const LinkPair& pair);
+  bool SweepLeaves(Node& part, int other, auto squared_distance, FloatLanes radius, float core,
+                   unsigned& near);
   bool AddSuspect(int geom, int other, unsigned lanes);
 
   const FrozenArm& arm_;
@@ -104,7 +104,7 @@ class SphereSweep {
 
   // Of the curve in hand.
   JointVector speed_, curvature_, extension_;  // Bounds for each link's joint.
-  std::vector<float> bends_;
+  std::vector<float> speeds_, bends_;          // Rates, seen from the world.
   std::vector<Suspect> suspects_;
 
   // Of the batch in hand.

@@ -51,7 +51,8 @@ LimitSettings ReadLimits(const Config& config, const Coupling& coupling, double 
 }
 
 // One number limits the linear half alone.
-std::optional<Eigen::Vector2d> ReadHalves(const Config& config, const char* key, const char* units, double highest) {
+std::optional<Eigen::Vector2d> ReadHalves(const Config& config, const char* key, const char* units,
+                                          double highest) {
   const std::vector<double> limits = config.Numbers(key, 2, units, {1e-6, highest});
   if (limits.empty()) return {};
   return Eigen::Vector2d(limits[0], SplitList(config.Text(key)).size() > 1 ? limits[1] : kInfinity);
@@ -59,10 +60,12 @@ std::optional<Eigen::Vector2d> ReadHalves(const Config& config, const char* key,
 
 }  // namespace
 
-JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling, const JointVector& unit, double fallback) {
+JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling,
+                              const JointVector& unit, double fallback) {
   const std::vector<double> speeds = config.Numbers(
       "maxjointspeed", static_cast<int>(coupling.motors().size()), "actuator", kSpeedRange);
-  if (SplitList(config.Text("maxjointspeed")).size() <= 1) return (speeds.empty() ? fallback : speeds[0]) * unit;
+  if (SplitList(config.Text("maxjointspeed")).size() <= 1)
+    return (speeds.empty() ? fallback : speeds[0]) * unit;
   JointVector limits = JointVector::Constant(coupling.size(), kInfinity);
   for (const Motor& motor : coupling.motors()) {
     double& speed = limits[motor.coordinate];
@@ -72,7 +75,8 @@ JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling, co
 }
 
 Eigen::Vector2d ReadMaxHandSpeed(const Config& config) {
-  return ReadHalves(config, "maxspeed", "of m/s and rad/s", 1e6).value_or(Eigen::Vector2d::Constant(kInfinity));
+  return ReadHalves(config, "maxspeed", "of m/s and rad/s", 1e6)
+      .value_or(Eigen::Vector2d::Constant(kInfinity));
 }
 
 double DefaultJointSpeed(double timestep) { return kJointSpeedPerRate * DefaultRate(timestep); }

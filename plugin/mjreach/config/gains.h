@@ -13,8 +13,10 @@ namespace mjreach {
 /// What `maxjointspeed` may be.
 inline constexpr Range kSpeedRange{1e-6, 1e6, "rad/s"};
 
-/// The key `maxjointspeed`. `unit` multiplies one number that is given for all joints, and `fallback`.
-JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling, const JointVector& unit, double fallback);
+/// The key `maxjointspeed`. `unit` multiplies one number that is given for all joints, and
+/// `fallback`.
+JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling,
+                              const JointVector& unit, double fallback);
 
 /// The key `maxspeed`, in m/s and rad/s; infinite where it gives none.
 Eigen::Vector2d ReadMaxHandSpeed(const Config& config);

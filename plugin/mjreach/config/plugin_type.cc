@@ -13,7 +13,7 @@ constexpr std::array kOscKeys{"site",        "target",     "axes",          "fra
                               "feedforward", "maxspeed",   "maxjointspeed", "posture",
                               "posture_kp",  "force_axes", "wrench",        "stiffness_ctrl",
                               "wrench_ctrl", "obstacles",  "clearance",     "avoid_self",
-                              "maxforce", "route"};
+                              "maxforce",    "route"};
 
 constexpr std::array kIlqrKeys{"site",
                                "target",
@@ -41,7 +41,8 @@ constexpr std::array kIlqrKeys{"site",
                                "avoid_self",
                                "maxforce",
                                "ki",
-                               "maxjointspeed", "route"};
+                               "maxjointspeed",
+                               "route"};
 
 constexpr std::array kTypes{PluginType{Law::kJoint, "mjreach.joint", kJointKeys},
                             PluginType{Law::kOsc, "mjreach.osc", kOscKeys},

@@ -21,10 +21,12 @@ bool ReadAvoidSelf(const Config& config) {
   return config.Flag(config.Has("avoid_self") ? "avoid_self" : "route");
 }
 
-MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling, const ArmScale& scale) {
+MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling,
+                             const ArmScale& scale) {
   const double rate = DefaultRate(config.model()->opt.timestep);
   MotionLimits limits;
-  limits.speed = kSpeedShare * ReadMaxJointSpeed(config, coupling, scale.travel, kRouteSpeedPerRate * rate / kSpeedShare);
+  limits.speed = kSpeedShare * ReadMaxJointSpeed(config, coupling, scale.travel,
+                                                 kRouteSpeedPerRate * rate / kSpeedShare);
   limits.acceleration = kRouteAccelerationPerRate * rate * rate * scale.travel;
   limits.hand_speed = kSpeedShare * ReadMaxHandSpeed(config);
   return limits;

@@ -92,12 +92,14 @@ void HandTask::ExpectArrival(const JointVector& end) {
 // The margins return as fast as the arm makes room for them.
 void HandTask::RegainMargins(const mjModel* m, mjData* d, const Stage& stage) {
   Eigen::Vector2d& conceded = memory_.arrival->conceded;
-  if (stage.first && conceded.any()) conceded = conceded.cwiseMin(obstacles_.NeededConcession(m, d));
+  if (stage.first && conceded.any())
+    conceded = conceded.cwiseMin(obstacles_.NeededConcession(m, d));
   obstacles_.Concede(conceded);
 }
 
 Vector6 HandTask::Error(const Pose& target, const Pose& hand) const {
-  return in_target_frame_ ? PoseError({}, Inverse(target) * hand, state_.axes) : PoseError(target, hand, state_.axes);
+  return in_target_frame_ ? PoseError({}, Inverse(target) * hand, state_.axes)
+                          : PoseError(target, hand, state_.axes);
 }
 
 TaskState& HandTask::Read(const mjModel* m, const mjData* d, const Stage& stage) {

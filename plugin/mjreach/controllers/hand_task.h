@@ -62,8 +62,8 @@ class HandTask {
   /// The keyframe's, if the key `posture` is set.
   [[nodiscard]] std::optional<JointVector> KeyPosture(const mjModel* m) const;
 
-  /// Call this in each step that follows a route, so that the local law will leave the arm at `end`.
-  /// That becomes the posture, and the margins give way as far as they must.
+  /// Call this in each step that follows a route, so that the local law will leave the arm at
+  /// `end`. That becomes the posture, and the margins give way as far as they must.
   void ExpectArrival(const JointVector& end);
 
   /// With `route`, call this in each step before the margins are used.
@@ -117,7 +117,7 @@ class HandTask {
     bool following = false;
     StallDetector stall;
     std::optional<ForceLimiter> force_limiter;
-    std::optional<int> carried;  ///< Interaction::carried plus 1, for `avoid_self`.
+    std::optional<int> carried;      ///< Interaction::carried plus 1, for `avoid_self`.
     std::optional<Arrival> arrival;  ///< For `route`.
   };
 

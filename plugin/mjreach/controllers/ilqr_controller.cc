@@ -74,7 +74,9 @@ IlqrController::IlqrController(const Config& config)
            ReadSettings(config, arm_.coupling(), task_.hand(), law_)) {
   CheckDerivatives(config, mpc_.planner.model().derivatives());
   if (router().IsOn() && !mpc_.planner.CanSteer()) {
-    config.Reject("route", "needs an actuator on every hinge and slide of the arm. Add those, or leave the key out.");
+    config.Reject(
+        "route",
+        "needs an actuator on every hinge and slide of the arm. Add those, or leave the key out.");
   }
 }
 
@@ -245,7 +247,8 @@ void IlqrController::Draw(const mjModel* m, const mjData* d, mjvScene* scene) {
   } else {
     cycle_.Load(m, d, *this);
   }
-  if (!handover_.interrupted) DrawPath(scene, mpc_.memory.path, task_.hand().scale().reach, PathKind::kPlan);
+  if (!handover_.interrupted)
+    DrawPath(scene, mpc_.memory.path, task_.hand().scale().reach, PathKind::kPlan);
   router().Draw(m, d, scene);
 }
 

@@ -28,7 +28,9 @@ class JointController final : public Controller {
         limits_(ReadJointLimits(config, arm_.coupling(), gains_), ArmScale::None(gains_.kp.size()),
                 0),
         estimator_(MakeJointEstimator(config, arm_.size())),
-        router_(config, arm_, nullptr, std::max(DefaultRate(config.model()->opt.timestep), std::sqrt(gains_.kp.maxCoeff()))) {
+        router_(
+            config, arm_, nullptr,
+            std::max(DefaultRate(config.model()->opt.timestep), std::sqrt(gains_.kp.maxCoeff()))) {
     if (router_.IsOn() && !gains_.kp.all()) {
       config.Reject("route", "needs a kp above 0 for every joint. Raise kp, or leave the key out.");
     }
@@ -42,9 +44,9 @@ class JointController final : public Controller {
       DetectStall(m, reference.q);
       if (router_.IsOn()) UpdateRouter(m, d);
     }
-    const Command command = router_.HasArm() ? router_.Follow(m, d, stage)
+    const Command command = router_.HasArm()  ? router_.Follow(m, d, stage)
                             : gains_.kp.any() ? Track(m, d, JointPd(gains_, arm, reference))
-                                            : arm_.GravityCompensation(m, d);
+                                              : arm_.GravityCompensation(m, d);
     arm_.Write(m, d, command, false);
     if (stall_.IsStalled()) arm_.Report(Condition::kStoppedShort);
     router_.Report();
@@ -148,7 +150,8 @@ std::unique_ptr<Controller> MakeJointController(const Config& config) {
 int MaxJointStateSize(const Config& config) {
   const ArmSize size = MaxArmSize(config);
   return CountState(StepCycle::Memory(size.joints), DrivenArm::Memory(size), StallDetector(),
-                    MakeJointEstimator(config, size.joints)) + Router::MaxStateSize(config, size.joints, false);
+                    MakeJointEstimator(config, size.joints)) +
+         Router::MaxStateSize(config, size.joints, false);
 }
 
 }  // namespace mjreach

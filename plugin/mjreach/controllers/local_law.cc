@@ -25,7 +25,10 @@ LocalLaw::LocalLaw(const Config& config, DrivenArm& arm, HandTask& task)
 
 Command LocalLaw::Track(const mjModel* m, mjData* d, const OscGains& gains,
                         const TaskReference& reference, const Stage& stage) {
-  return KeepLimits(m, d, gains, osc_.Solve(gains, task_.hand().scale(), arm_.state(), task_.state(), reference, task_.posture()), stage);
+  return KeepLimits(m, d, gains,
+                    osc_.Solve(gains, task_.hand().scale(), arm_.state(), task_.state(), reference,
+                               task_.posture()),
+                    stage);
 }
 
 // An arm that waits for a route still gives way to obstacles that move.
@@ -40,10 +43,12 @@ std::optional<Command> LocalLaw::Route(const mjModel* m, mjData* d, const Stage&
   }
   if (!router_.HasArm()) return {};
   task_.DetectStall(Vector6::Zero());
-  return router_.IsParked() ? KeepLimits(m, d, gains_, router_.Acceleration(stage), stage) : router_.Follow(m, d, stage);
+  return router_.IsParked() ? KeepLimits(m, d, gains_, router_.Acceleration(stage), stage)
+                            : router_.Follow(m, d, stage);
 }
 
-Command LocalLaw::KeepLimits(const mjModel* m, mjData* d, const OscGains& gains, const JointVector& acceleration, const Stage& stage) {
+Command LocalLaw::KeepLimits(const mjModel* m, mjData* d, const OscGains& gains,
+                             const JointVector& acceleration, const Stage& stage) {
   limits_.Update(arm_.state());
   DesiredMotion desired{acceleration, 2 * gains.rate, &task_.state(), {}};
   if (!task_.obstacles().empty())

@@ -27,8 +27,8 @@ class LocalLaw {
   Command Track(const mjModel* m, mjData* d, const OscGains& gains, const TaskReference& reference,
                 const Stage& stage);
 
-  /// Lets the router decide, and gives the command if that has the arm. The router must be on, and the
-  /// task must have been given its reference.
+  /// Lets the router decide, and gives the command if that has the arm. The router must be on, and
+  /// the task must have been given its reference.
   std::optional<Command> Route(const mjModel* m, mjData* d, const Stage& stage);
   [[nodiscard]] Router& router() { return router_; }
 
@@ -41,10 +41,10 @@ class LocalLaw {
   /// Call this at the end of each step.
   void Advance() {
     if (task_.IsFollowing()) {
- hold_.Release();
-} else {
-router_.Suspend();
-}
+      hold_.Release();
+    } else {
+      router_.Suspend();
+    }
   }
 
   void CopyStep(const LocalLaw& other) {
@@ -53,10 +53,14 @@ router_.Suspend();
     router_.CopyStep(other.router_);
   }
   void VisitState(auto& visit) { visit(hold_, limits_, router_); }
-  static int MaxStateSize(const Config& config, int joints) { return CountState(PositionHold(joints)) + Limits::kStateSize + Router::MaxStateSize(config, joints, true); }
+  static int MaxStateSize(const Config& config, int joints) {
+    return CountState(PositionHold(joints)) + Limits::kStateSize +
+           Router::MaxStateSize(config, joints, true);
+  }
 
  private:
-  Command KeepLimits(const mjModel* m, mjData* d, const OscGains& gains, const JointVector& acceleration, const Stage& stage);
+  Command KeepLimits(const mjModel* m, mjData* d, const OscGains& gains,
+                     const JointVector& acceleration, const Stage& stage);
 
   DrivenArm& arm_;
   HandTask& task_;

@@ -50,7 +50,8 @@ void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, doubl
   Connect(scene, mjGEOM_ARROW, kMarkerWidth * reach, hand, hand + length / size * force, kYellow);
 }
 
-void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach, PathKind kind) {
+void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach,
+              PathKind kind) {
   const Colour& colour = kind == PathKind::kPlan ? kGreen : kViolet;
   for (Eigen::Index i = 1; i < points.cols(); ++i) {
     if ((points.col(i) - points.col(i - 1)).norm() < kMinPathSegment * reach) continue;

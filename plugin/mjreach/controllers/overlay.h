@@ -17,6 +17,7 @@ void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, doubl
 enum class PathKind { kPlan, kRoute };
 
 /// A line with a bead at each point, one point to a column. A plan is green, and a route violet.
-void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach, PathKind kind);
+void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach,
+              PathKind kind);
 
 }  // namespace mjreach

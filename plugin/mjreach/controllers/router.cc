@@ -13,15 +13,15 @@
 namespace mjreach {
 namespace {
 
-// A target has jumped if it moves this far in one step: the hand's in reaches or in rad, or a joint's
-// in rad. With much less, a target that is updated a few times a second is routed at each update.
-// With much more, the local law goes through obstacles.
+// A target has jumped if it moves this far in one step: the hand's in reaches or in rad, or a
+// joint's in rad. With much less, a target that is updated a few times a second is routed at each
+// update. With much more, the local law goes through obstacles.
 constexpr double kJumpDistance = 0.04;
 constexpr double kJumpAngle = 0.2;
 constexpr double kJointJump = 0.08;
 
-// A target or a scene has changed if it has moved by this share of a jump. It only has to exceed the
-// jitter of objects at rest.
+// A target or a scene has changed if it has moved by this share of a jump. It only has to exceed
+// the jitter of objects at rest.
 constexpr double kLeastChange = 0.02;
 
 // The arm has been shoved if it is this many rad off its route. Much less is exceeded under an
@@ -31,8 +31,8 @@ constexpr double kShove = 0.03;
 // The rest of a route is checked this often, s. Each check costs a few dozen steps.
 constexpr double kMonitorPeriod = 0.05;
 
-// Without a route, the arm waits this long before it looks for a change, s. The wait doubles with each
-// failure, up to the second value. A failed search takes about a tenth of a second.
+// Without a route, the arm waits this long before it looks for a change, s. The wait doubles with
+// each failure, up to the second value. A failed search takes about a tenth of a second.
 constexpr double kFirstWait = 0.125;
 constexpr double kLongestWait = 1;
 
@@ -59,8 +59,10 @@ Router::Router(const Config& config, DrivenArm& arm, HandTask* task, double rate
     : arm_(arm),
       task_(task),
       hand_(HandOf(config.model(), arm, task)),
-      scale_(MeasureScale(config.model(), Dofs(arm.coupling().joints()), arm.coupling().map(), hand_)),
-      limits_(ReadRouteLimits(config, arm.coupling(), task != nullptr ? scale_ : ArmScale::None(arm.size()))),
+      scale_(
+          MeasureScale(config.model(), Dofs(arm.coupling().joints()), arm.coupling().map(), hand_)),
+      limits_(ReadRouteLimits(config, arm.coupling(),
+                              task != nullptr ? scale_ : ArmScale::None(arm.size()))),
       rate_(std::min(2 * rate, FastestRate(config.model()->opt.timestep))),
       torque_limits_({rate_, JointVector::Constant(arm.size(), kInfinity)}, scale_, 0),
       has_clearance_(config.Has("clearance")) {
@@ -68,8 +70,10 @@ Router::Router(const Config& config, DrivenArm& arm, HandTask* task, double rate
   memory_.emplace(arm.size(), task != nullptr);
   candidate_.emplace(arm.size());
   const mjModel* m = config.model();
-  if (task != nullptr && LastJointOfBodies(m, arm.coupling().joints())[task->hand().target().Body(m)] >= 0) {
-    config.Reject("route", "needs a target that the driven joints do not move. Put it on a mocap body.");
+  if (task != nullptr &&
+      LastJointOfBodies(m, arm.coupling().joints())[task->hand().target().Body(m)] >= 0) {
+    config.Reject("route",
+                  "needs a target that the driven joints do not move. Put it on a mocap body.");
   }
 }
 
@@ -96,10 +100,15 @@ std::optional<Router::Target> Router::FindTarget(const mjModel* m, const mjData*
   return Target{task_->hand().target().InWorld(frozen), {}};
 }
 
-RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const Target& target, unsigned seed, Trajectory& trajectory) {
+RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const Target& target,
+                                   unsigned seed, Trajectory& trajectory) {
   RoutePlanner& planner = Captured(m, d);
-  RouteRequest request{target.joints, arm_.coupling().Rates(d->qvel), planner.arm().start(), limits_,
-                       kSmoothing / DefaultRate(m->opt.timestep), seed};
+  RouteRequest request{target.joints,
+                       arm_.coupling().Rates(d->qvel),
+                       planner.arm().start(),
+                       limits_,
+                       kSmoothing / DefaultRate(m->opt.timestep),
+                       seed};
   if (task_ != nullptr) {
     request.goal = IkGoal{target.pose, task_->axes(), task_->WorldFromTask(target.pose)};
     request.preferred = task_->KeyPosture(m).value_or(request.preferred);
@@ -116,7 +125,8 @@ double Router::Jumps(const Target& from, const Target& to) const {
     return (to.joints - from.joints).cwiseQuotient(scale_.unit).cwiseAbs().maxCoeff() / kJointJump;
   }
   const Vector6 move = task_->Error(to.pose, from.pose);
-  return std::max(move.head<3>().norm() / (kJumpDistance * scale_.reach), move.tail<3>().norm() / kJumpAngle);
+  return std::max(move.head<3>().norm() / (kJumpDistance * scale_.reach),
+                  move.tail<3>().norm() / kJumpAngle);
 }
 
 double Router::JumpsFromArm(const mjData* d, const Target& target) const {
@@ -130,7 +140,8 @@ Router::Reason Router::WhileFollowing(const mjModel* m, const mjData* d, const T
   if (memory.idle < kMonitorPeriod && !has_ended) return Reason::kNone;
   memory.idle = 0;
   if (memory.is_due || memory.phase == Phase::kBraking) return Reason::kJump;
-  if ((arm_.state().q - route.Sample(memory.clock).q).cwiseQuotient(scale_.unit).norm() > kShove && !has_ended) {
+  if ((arm_.state().q - route.Sample(memory.clock).q).cwiseQuotient(scale_.unit).norm() > kShove &&
+      !has_ended) {
     return Reason::kJump;
   }
   if (Jumps(memory.planned, target) > 1) return Reason::kDrift;
@@ -138,21 +149,24 @@ Router::Reason Router::WhileFollowing(const mjModel* m, const mjData* d, const T
     memory.phase = Phase::kLocal;
     return Reason::kNone;
   }
-  return Captured(m, d).IsFree(route, route.Progress(memory.clock)[0]) ? Reason::kNone : Reason::kJump;
+  return Captured(m, d).IsFree(route, route.Progress(memory.clock)[0]) ? Reason::kNone
+                                                                       : Reason::kJump;
 }
 
 // The same search is not made twice. A changed scene only matters if the last one failed.
 bool Router::IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target) {
   Memory& memory = *memory_;
   if (!memory.has_searched) return true;
-  if (memory.idle < std::min(std::ldexp(kFirstWait, std::min(memory.failures, 10)), kLongestWait)) return false;
+  if (memory.idle < std::min(std::ldexp(kFirstWait, std::min(memory.failures, 10)), kLongestWait))
+    return false;
   memory.idle = 0;
   if (Jumps(memory.planned, target) > kLeastChange ||
       (arm_.state().q - End()).cwiseQuotient(scale_.unit).cwiseAbs().maxCoeff() > kJointJump) {
     return true;
   }
-  return memory.failures > 0 && std::abs(Captured(m, d).geometry().Fingerprint() - memory.fingerprint) >
-                                    kLeastChange * kJumpDistance * scale_.reach;
+  return memory.failures > 0 &&
+         std::abs(Captured(m, d).geometry().Fingerprint() - memory.fingerprint) >
+             kLeastChange * kJumpDistance * scale_.reach;
 }
 
 void Router::Search(const mjModel* m, const mjData* d, const Target& target, Reason reason) {
@@ -179,8 +193,9 @@ void Router::Search(const mjModel* m, const mjData* d, const Target& target, Rea
   } else {
     memory.failures = 0;
     // A target that is moving, or a contact that is at hand, is a matter for the local law.
-    const bool is_local = (reason == Reason::kDrift && outcome == Outcome::kDirect) ||
-                          (planner_->StandsOff() && reason == Reason::kBlocked && JumpsFromArm(d, target) < 2);
+    const bool is_local =
+        (reason == Reason::kDrift && outcome == Outcome::kDirect) ||
+        (planner_->StandsOff() && reason == Reason::kBlocked && JumpsFromArm(d, target) < 2);
     memory.phase = is_local ? Phase::kLocal : Phase::kFollowing;
     if (is_local) memory.trajectory.StayAt(arm_.state().q);
   }
@@ -220,13 +235,15 @@ JointVector Router::Acceleration(const Stage& stage) const {
   const ArmState& arm = arm_.state();
   const JointReference reference = memory_->trajectory.Sample(memory_->clock + stage.elapsed);
   const JointVector velocity = reference.v - 0.5 * arm.semi_implicit_step * reference.acceleration;
-  return reference.acceleration + rate_ * rate_ * (reference.q - arm.q) + 2 * rate_ * (velocity - arm.v);
+  return reference.acceleration + rate_ * rate_ * (reference.q - arm.q) +
+         2 * rate_ * (velocity - arm.v);
 }
 
 Command Router::Follow(const mjModel* m, const mjData* d, const Stage& stage) {
   const JointVector acceleration = Acceleration(stage);
   torque_limits_.Update(arm_.state());
-  const Command command = arm_.InverseDynamics(m, d, torque_limits_, {acceleration, 2 * rate_, nullptr, {}});
+  const Command command =
+      arm_.InverseDynamics(m, d, torque_limits_, {acceleration, 2 * rate_, nullptr, {}});
   if (stage.first) arm_.Predict(command.acceleration, false);
   return command;
 }

@@ -36,13 +36,14 @@ class Router {
     Memory(int joints, bool has_hand);
 
     void VisitState(auto& visit) {
-      visit(phase, clock, idle, failures, is_due, has_searched, fingerprint, last, planned, trajectory);
+      visit(phase, clock, idle, failures, is_due, has_searched, fingerprint, last, planned,
+            trajectory);
     }
 
     Phase phase = Phase::kSuspended;
-    double clock = 0;  ///< Along the trajectory, s.
-    double idle = 0;   ///< Since the last search or check, s.
-    int failures = 0;  ///< Searches in a row that found nothing.
+    double clock = 0;           ///< Along the trajectory, s.
+    double idle = 0;            ///< Since the last search or check, s.
+    int failures = 0;           ///< Searches in a row that found nothing.
     bool is_due = false;        ///< Whether a new route has had to wait for the arm to slow down.
     bool has_searched = false;  ///< Whether the next two are set.
     double fingerprint = 0;     ///< Of the scene at the last search.
@@ -56,8 +57,8 @@ class Router {
 
   [[nodiscard]] bool IsOn() const { return memory_.has_value(); }
 
-  /// Call this in a step's first stage, if IsOn(). `stalled` says that the local law is at rest short
-  /// of its target.
+  /// Call this in a step's first stage, if IsOn(). `stalled` says that the local law is at rest
+  /// short of its target.
   void Update(const mjModel* m, const mjData* d, const Target& target, bool stalled);
 
   /// Drops any route, after a step in which the arm did not follow its target.
@@ -90,7 +91,8 @@ class Router {
   std::mutex& mutex() { return mutex_; }
 
   /// Plans from the state of `d`, which needs no forward pass. It changes no memory.
-  RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const Target& target, unsigned seed, Trajectory& trajectory);
+  RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const Target& target, unsigned seed,
+                             Trajectory& trajectory);
 
   /// Draws what is left of the hand's way.
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene);

@@ -35,7 +35,8 @@ struct IkSetUp {
 int FindIkSite(const mjModel* m, const std::variant<std::string, int>& given) {
   if (const int* id = std::get_if<int>(&given)) {
     if (*id >= 0 && *id < m->nsite) return *id;
-    throw Error("ik: there is no site " + std::to_string(*id) + ". The model has " + std::to_string(m->nsite) + ". Give a name, or an id below that.");
+    throw Error("ik: there is no site " + std::to_string(*id) + ". The model has " +
+                std::to_string(m->nsite) + ". Give a name, or an id below that.");
   }
   const auto& name = std::get<std::string>(given);
   const int site = mj_name2id(m, mjOBJ_SITE, name.c_str());
@@ -55,8 +56,10 @@ IkSetUp& SetUpFor(const mjModel* m, int site) {
   }
   const std::optional<Tree> tree = ChainTo(m, m->site_bodyid[site]);
   if (!tree) {
-    throw Error("ik: site " + Quote(NameOf(m, mjOBJ_SITE, site)) + " must be moved by 1 to " + std::to_string(kMaxJoints) +
-                " hinges, slides or axes of ball joints that are not locked. Name a site on an arm.");
+    throw Error(
+        "ik: site " + Quote(NameOf(m, mjOBJ_SITE, site)) + " must be moved by 1 to " +
+        std::to_string(kMaxJoints) +
+        " hinges, slides or axes of ball joints that are not locked. Name a site on an arm.");
   }
   if (kept.size() == kKeptSites) kept.pop_back();
   return kept.emplace_front(m, site, *tree);
@@ -103,7 +106,8 @@ IkResult SolveIk(const mjModel* m, const mjData* d, const IkRequest& request) {
   arm.Place(best.q);
   const Pose hand = arm.HandInWorld();
   const Vector6 error = PoseError(goal.pose, hand, goal.axes);
-  IkResult result{best.solved, {d->qpos, d->qpos + m->nq}, error.head<3>().norm(), error.tail<3>().norm()};
+  IkResult result{
+      best.solved, {d->qpos, d->qpos + m->nq}, error.head<3>().norm(), error.tail<3>().norm()};
   arm.Write(best.q, result.qpos.data());
   if (request.collisions) {
     const Pose before = Frame{mjOBJ_SITE, site}.InWorld(arm.data());

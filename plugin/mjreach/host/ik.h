@@ -17,7 +17,7 @@ namespace mjreach {
 
 /// What SolveIk() is to reach, and how.
 struct IkRequest {
-  std::variant<std::string, int> site;  ///< Its name or its id.
+  std::variant<std::string, int> site;        ///< Its name or its id.
   std::array<double, 3> pos{};                ///< In the world, m.
   std::optional<std::array<double, 4>> quat;  ///< w x y z. Without it the orientation is free.
   bool collisions = true;                     ///< Whether the arm must touch nothing.

@@ -88,7 +88,8 @@ extern "C" MJREACH_API void mjreach_internal_reset_target(const mjModel* m, mjDa
   Guarded(receive, [&] { mjreach::ResetTarget(m, d, name); });
 }
 
-extern "C" MJREACH_API void mjreach_internal_route(const mjModel* m, const mjData* d, const char* name, Receiver receive) {
+extern "C" MJREACH_API void mjreach_internal_route(const mjModel* m, const mjData* d,
+                                                   const char* name, Receiver receive) {
   Guarded(receive, [&] {
     const mjreach::Route route = mjreach::MakeRoute(m, d, name);
     const Sender send{receive};
@@ -103,7 +104,10 @@ extern "C" MJREACH_API void mjreach_internal_route(const mjModel* m, const mjDat
 // A call back into Python would cost as much as the solve. So this takes the position and the
 // quaternion in `numbers`, and overwrites them with `found`, the two errors and `qpos`. It returns
 // null, or an error that lasts until the thread's next one.
-extern "C" MJREACH_API const char* mjreach_internal_ik(const mjModel* m, const mjData* d, const char* name, int id, double* numbers, int has_quat, int collisions, unsigned seed) {
+extern "C" MJREACH_API const char* mjreach_internal_ik(const mjModel* m, const mjData* d,
+                                                       const char* name, int id, double* numbers,
+                                                       int has_quat, int collisions,
+                                                       unsigned seed) {
   try {
     mjreach::IkRequest request{id, {numbers[0], numbers[1], numbers[2]}, {}, collisions != 0, seed};
     if (name != nullptr) request.site = name;

@@ -50,7 +50,9 @@ Route MakeRoute(const mjModel* m, const mjData* d, const std::string& name) {
   const std::scoped_lock lock(router.mutex());
   const std::optional<Router::Target> target = router.FindTarget(m, d);
   if (!target) {
-    config.Reject("target", "is not a valid pose. Give it a finite position and a quaternion that is not zero.");
+    config.Reject(
+        "target",
+        "is not a valid pose. Give it a finite position and a quaternion that is not zero.");
   }
   Trajectory trajectory(controller.arm().size());
   Route route;

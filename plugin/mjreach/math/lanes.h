@@ -8,9 +8,7 @@
 
 #include "mjreach/math/spatial.h"
 
-#include <cstdlib>
 namespace mjreach {
-inline double Tune(const char* name, double value) { const char* t = std::getenv(name); return t ? std::atof(t) : value; }
 
 /// Twice as many numbers as Lanes holds, at half of the precision.
 using FloatLanes = float __attribute__((vector_size(32)));

@@ -9,12 +9,12 @@
 namespace mjreach {
 namespace {
 
-// Inverse kinematics gets at least the first number of rounds for each goal that is wanted, and goes
-// on up to the second while it has too few. With fewer the nearest branch is missed, and so are the
-// few configurations that fit into a narrow place.
-const std::size_t kRoundsPerGoal = Tune("RPG", 2);
-const std::size_t kMaxRoundsPerGoal = Tune("MRG", 16);
-const std::size_t kRoundsForAnyGoal = 400;
+// Inverse kinematics gets at least the first number of rounds for each goal that is wanted, goes on
+// up to the second while it has too few, and up to the third in all while it has none. With fewer
+// the nearest branch is missed, and so are the few configurations that fit into a narrow place.
+constexpr std::size_t kRoundsPerGoal = 2;
+constexpr std::size_t kMaxRoundsPerGoal = 16;
+constexpr std::size_t kRoundsForAnyGoal = 400;
 
 // Goals that are nearer to each other than this, in rad, count as one.
 constexpr double kSameGoal = 0.15;
@@ -28,8 +28,8 @@ constexpr double kMaxStandOff = 0.06;
 // joints gets no route to a target that was placed by hand.
 constexpr double kMaxMiss = 0.03;
 
-// The hand's straight line has a corner in joint space at each such step, in reaches and in rad. With
-// much longer ones, the hand leaves the line between them.
+// The hand's straight line has a corner in joint space at each such step, in reaches and in rad.
+// With much longer ones, the hand leaves the line between them.
 constexpr double kLineStep = 0.06;
 constexpr double kLineTurn = 0.25;
 
@@ -40,7 +40,8 @@ constexpr double kMaxLineJump = 0.7;
 
 }  // namespace
 
-GoalFinder::GoalFinder(FrozenArm& arm, ArmGeometry& geometry) : arm_(arm), geometry_(geometry), solver_(arm) {
+GoalFinder::GoalFinder(FrozenArm& arm, ArmGeometry& geometry)
+    : arm_(arm), geometry_(geometry), solver_(arm) {
   goals_.reserve(kMaxPathPoints);
   touching_.reserve(kMaxPathPoints);
 }
@@ -72,14 +73,17 @@ bool GoalFinder::Offer(const JointVector& q, const JointVector& preferred, std::
     return arm_.Length(goal - preferred) > distance;
   });
   const auto is_same = [&](const JointVector& goal) { return arm_.Length(goal - q) < kSameGoal; };
-  if (place - goals_.begin() == std::ptrdiff_t(count) || std::any_of(goals_.begin(), goals_.end(), is_same)) return true;
+  if (place - goals_.begin() == std::ptrdiff_t(count) ||
+      std::any_of(goals_.begin(), goals_.end(), is_same))
+    return true;
   if (geometry_.Narrowest(q, 0)) return false;
   goals_.insert(place, q);
   if (goals_.size() > count) goals_.pop_back();
   return true;
 }
 
-void GoalFinder::Search(const IkGoal& goal, const JointVector& preferred, std::size_t count, unsigned seed) {
+void GoalFinder::Search(const IkGoal& goal, const JointVector& preferred, std::size_t count,
+                        unsigned seed) {
   IkSolver::Attempt best{preferred};
   solver_.Start(goal, preferred, seed);
   const auto rounds = [&] {
@@ -89,7 +93,8 @@ void GoalFinder::Search(const IkGoal& goal, const JointVector& preferred, std::s
   for (std::size_t round = 0; round < rounds(); ++round) {
     for (const IkSolver::Attempt& attempt : solver_.Round()) {
       if (attempt.IsBetterThan(best)) best = attempt;
-      if (attempt.solved && !Offer(attempt.q, preferred, count) && touching_.size() < kMaxPathPoints) {
+      if (attempt.solved && !Offer(attempt.q, preferred, count) &&
+          touching_.size() < kMaxPathPoints) {
         touching_.push_back(attempt.q);
       }
     }
@@ -101,7 +106,8 @@ void GoalFinder::Search(const IkGoal& goal, const JointVector& preferred, std::s
   }
 }
 
-std::span<const JointVector> GoalFinder::Find(const RouteGoal& goal, const JointVector& preferred, std::size_t count, unsigned seed) {
+std::span<const JointVector> GoalFinder::Find(const RouteGoal& goal, const JointVector& preferred,
+                                              std::size_t count, unsigned seed) {
   goals_.clear();
   touching_.clear();
   if (const auto* pose = std::get_if<IkGoal>(&goal)) {
@@ -120,18 +126,22 @@ std::span<const JointVector> GoalFinder::Find(const RouteGoal& goal, const Joint
   return goals_;
 }
 
-bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::size_t max_points, Path& path) {
+bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::size_t max_points,
+                            Path& path) {
   arm_.Place(from);
   const Pose hand = arm_.HandInWorld();
   const Pose task_from_world{Vector3::Zero(), Eigen::Quaterniond(goal.world_from_task.transpose())};
-  const Vector6 move = Rotate(goal.world_from_task, PoseError(task_from_world * goal.pose, task_from_world * hand, goal.axes));
-  const double needed = std::max(move.head<3>().norm() / (kLineStep * arm_.scale().reach), move.tail<3>().norm() / kLineTurn);
+  const Vector6 move = Rotate(goal.world_from_task, PoseError(task_from_world * goal.pose,
+                                                              task_from_world * hand, goal.axes));
+  const double needed = std::max(move.head<3>().norm() / (kLineStep * arm_.scale().reach),
+                                 move.tail<3>().norm() / kLineTurn);
   const int steps = 1 + static_cast<int>(std::min(needed, static_cast<double>(max_points) - 2));
   path.assign(1, from);
   for (int step = 1; step <= steps; ++step) {
     const Vector6 part = move * step / steps;
     IkGoal next = goal;
-    if (step < steps) next.pose = {hand.position + part.head<3>(), Rotation(part.tail<3>()) * hand.orientation};
+    if (step < steps)
+      next.pose = {hand.position + part.head<3>(), Rotation(part.tail<3>()) * hand.orientation};
     const IkSolver::Attempt attempt = solver_.Descend(next, path.back());
     if (!attempt.solved || attempt.distance > kMaxLineJump) return false;
     path.push_back(attempt.q);
@@ -141,7 +151,9 @@ bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::si
   if (!end) return false;
   stand_off_ = *end != path.back();
   path.pop_back();
-  while (stand_off_ && path.size() > 1 && geometry_.Narrowest(path.back(), kStandOff * arm_.scale().reach)) path.pop_back();
+  while (stand_off_ && path.size() > 1 &&
+         geometry_.Narrowest(path.back(), kStandOff * arm_.scale().reach))
+    path.pop_back();
   path.push_back(*end);
   return true;
 }

@@ -22,7 +22,8 @@ class GoalFinder {
   GoalFinder(FrozenArm& arm, ArmGeometry& geometry);
 
   /// Up to `count` different goals, nearest to `preferred` first. They last until the next call.
-  std::span<const JointVector> Find(const RouteGoal& goal, const JointVector& preferred, std::size_t count, unsigned seed);
+  std::span<const JointVector> Find(const RouteGoal& goal, const JointVector& preferred,
+                                    std::size_t count, unsigned seed);
 
   /// Whether the last call's goals are short of the target.
   [[nodiscard]] bool StandOff() const { return stand_off_; }

@@ -105,7 +105,8 @@ Vec3<Lanes> IkSolver::OrientationError(const Mat3<Lanes>& hand) const {
   Vec3<Lanes> sine;
   Lanes cosine{};
   if (axes_.tail<3>().sum() == 2) {
-    const Vec3<double> free = task_from_world_.Transposed() * ToVec3(Vector3::Ones() - axes_.tail<3>());
+    const Vec3<double> free =
+        task_from_world_.Transposed() * ToVec3(Vector3::Ones() - axes_.tail<3>());
     const Vec3<Lanes> now = hand * (goal_rotation_.Transposed() * free);
     sine = Cross(now, Broadcast<Lanes>(free));
     cosine = Dot(now, Broadcast<Lanes>(free));
@@ -129,7 +130,8 @@ void IkSolver::Evaluate() {
   const LinkFrame<Lanes>& last = frames_[arm_.hand_link()];
   const Vec3<Lanes> hand = last.position + last.rotation * ToVec3(arm_.hand().position);
   const Vector6 rows = arm_.scale().Unitless(axes_);
-  const auto add = [&](Vec3<Lanes> linear, Vec3<Lanes> angular, double factor, std::array<Lanes, 6>& sum) {
+  const auto add = [&](Vec3<Lanes> linear, Vec3<Lanes> angular, double factor,
+                       std::array<Lanes, 6>& sum) {
     if (is_rotated_) {
       linear = Times(task_from_world_, linear);
       angular = Times(task_from_world_, angular);
@@ -180,14 +182,16 @@ void IkSolver::Step() {
 
 bool IkSolver::IsSolved(int lane) const {
   const double length = std::max(arm_.scale().length, 1.0);
-  return position_error_[lane] * length * length + orientation_error_[lane] < kIkTolerance * kIkTolerance;
+  return position_error_[lane] * length * length + orientation_error_[lane] <
+         kIkTolerance * kIkTolerance;
 }
 
 // It also adapts the damping, which rises after a step that made the error worse.
 bool IkSolver::HasStalled(int lane, double least_progress) {
   Progress& progress = progress_[lane];
   const double error = position_error_[lane] + orientation_error_[lane];
-  damping_[lane] = error > progress.last ? 8 * damping_[lane] : std::max(damping_[lane] / 2, kLeastDamping);
+  damping_[lane] =
+      error > progress.last ? 8 * damping_[lane] : std::max(damping_[lane] / 2, kLeastDamping);
   progress.last = error;
   if (progress.age++ % kPatience != 0) return false;
   const bool is_advancing = error < least_progress * progress.checkpoint;
@@ -221,8 +225,9 @@ std::span<const IkSolver::Attempt> IkSolver::Round() {
       if (!ended[lane]) continue;
       const Attempt attempt = Result(lane);
       is_near = is_near || (attempt.solved && attempt.distance < kNearEnough && lane == 0);
-      const auto place = std::find_if(attempts_.begin(), attempts_.end(),
-                                      [&](const Attempt& other) { return attempt.IsBetterThan(other); });
+      const auto place =
+          std::find_if(attempts_.begin(), attempts_.end(),
+                       [&](const Attempt& other) { return attempt.IsBetterThan(other); });
       if (std::isfinite(attempt.error)) attempts_.insert(place, attempt);
     }
     Step();
@@ -243,7 +248,8 @@ IkSolver::Attempt IkSolver::Measure(const IkGoal& goal, const JointVector& q) {
 
 IkSolver::Attempt IkSolver::Descend(const IkGoal& goal, const JointVector& q) {
   Attempt best = Measure(goal, arm_.Clamp(q));
-  for (int iteration = 0, stalls = 0; iteration < kMaxDescent && stalls < kMaxStalls && !best.solved; ++iteration) {
+  for (int iteration = 0, stalls = 0;
+       iteration < kMaxDescent && stalls < kMaxStalls && !best.solved; ++iteration) {
     if (HasStalled(0, kDescentProgress)) ++stalls;
     Step();
     Evaluate();

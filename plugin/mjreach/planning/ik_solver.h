@@ -1,9 +1,9 @@
 /// \file
 /// Inverse kinematics by damped least squares, with one attempt in each lane.
 ///
-/// The damping follows the error, as in Sugihara, "Solvability-unconcerned inverse kinematics by the
-/// Levenberg-Marquardt method" (2011). An attempt that stalls is restarted at random, as in Beeson
-/// and Ames, "TRAC-IK" (2015).
+/// The damping follows the error, as in Sugihara, "Solvability-unconcerned inverse kinematics by
+/// the Levenberg-Marquardt method" (2011). An attempt that stalls is restarted at random, as in
+/// Beeson and Ames, "TRAC-IK" (2015).
 #pragma once
 
 #include <array>

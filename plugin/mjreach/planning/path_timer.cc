@@ -23,7 +23,8 @@ constexpr double kLeastSquare = 1e-2;
 
 }  // namespace
 
-PathTimer::PathTimer(FrozenArm& arm) : arm_(arm), dynamics_(arm.tree()), rows_(Trajectory::kMaxKnots) {
+PathTimer::PathTimer(FrozenArm& arm)
+    : arm_(arm), dynamics_(arm.tree()), rows_(Trajectory::kMaxKnots) {
   for (std::vector<Row>& rows : rows_) rows.reserve(4 * static_cast<std::size_t>(arm.size()));
 }
 
@@ -38,7 +39,8 @@ void PathTimer::PlaceKnots(Trajectory& trajectory) const {
     const double length = trajectory.PieceStart(piece + 1) - from;
     if (length <= kNegligible) continue;
     const int intervals = 2 + static_cast<int>(shared * length / total);
-    for (int i = 0; i < intervals; ++i) trajectory.distance[count++] = from + length * i / intervals;
+    for (int i = 0; i < intervals; ++i)
+      trajectory.distance[count++] = from + length * i / intervals;
   }
   trajectory.distance[count] = total;
   trajectory.knot_count = count + 1;
@@ -54,13 +56,15 @@ JointVector PathTimer::TimesMass(const JointVector& x) const {
 
 // Damping and friction get the room that they need at the top speed. That speed is lowered until
 // they need at most half.
-void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope, Knot& knot) {
+void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope,
+                         Knot& knot) {
   const int n = arm_.size();
   double top = 1 / std::max(slope.cwiseAbs().cwiseQuotient(limits.speed).maxCoeff(), kNegligible);
   if (limits.hand_speed.array().isFinite().any()) {
     arm_.Place(q);
     const Vector6 twist = arm_.Twist(arm_.hand_link(), -1, slope, arm_.HandInWorld().position);
-    top = std::min({top, limits.hand_speed[0] / twist.head<3>().norm(), limits.hand_speed[1] / twist.tail<3>().norm()});
+    top = std::min({top, limits.hand_speed[0] / twist.head<3>().norm(),
+                    limits.hand_speed[1] / twist.tail<3>().norm()});
   }
   JointVector holding(n);
   dynamics_.ForwardKinematics(q.data());
@@ -77,10 +81,13 @@ void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const
     const TreeCoordinate& joint = arm_.tree().coordinates()[i];
     const double speed = top * slope[i];
     const double damping = Secant(joint.damping, std::abs(speed)) * speed;
-    knot.coriolis[i] = (dynamics_.bias(i) - dynamics_.Passive(i) - damping - holding[i]) / (top * top);
+    knot.coriolis[i] =
+        (dynamics_.bias(i) - dynamics_.Passive(i) - damping - holding[i]) / (top * top);
     const double least = kLeastRoom * std::abs(holding[i]) + kNegligible;
-    knot.upper_room[i] = kTorqueShare * std::max(limits.upper_torque[i] - holding[i] - joint.friction_loss, least);
-    knot.lower_room[i] = kTorqueShare * std::min(limits.lower_torque[i] - holding[i] + joint.friction_loss, -least);
+    knot.upper_room[i] =
+        kTorqueShare * std::max(limits.upper_torque[i] - holding[i] - joint.friction_loss, least);
+    knot.lower_room[i] =
+        kTorqueShare * std::min(limits.lower_torque[i] - holding[i] + joint.friction_loss, -least);
     drag[i] = damping;
     slowing = std::max(slowing, 2 * damping / (damping > 0 ? knot.upper_room : knot.lower_room)[i]);
   }
@@ -89,19 +96,22 @@ void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const
   knot.max_square = top * top / (slowing * slowing);
 }
 
-double PathTimer::Deceleration(const MotionLimits& limits, const JointVector& q, const JointVector& v) {
+double PathTimer::Deceleration(const MotionLimits& limits, const JointVector& q,
+                               const JointVector& v) {
   Knot knot;
   Evaluate(limits, q, v / arm_.Length(v), knot);
   double most = kInfinity;
   for (int i = 0; i < arm_.size(); ++i) {
     const double room = knot.momentum[i] > 0 ? -knot.lower_room[i] : knot.upper_room[i];
-    most = std::min({most, limits.acceleration[i] / std::abs(knot.slope[i]), room / std::abs(knot.momentum[i])});
+    most = std::min({most, limits.acceleration[i] / std::abs(knot.slope[i]),
+                     room / std::abs(knot.momentum[i])});
   }
   return most;
 }
 
 // The knot is `ahead` of the interval's start, so its s'² is the start's plus 2 ahead s''.
-void PathTimer::AddRows(const MotionLimits& limits, const Knot& knot, const JointVector& curvature, double ahead, int interval) {
+void PathTimer::AddRows(const MotionLimits& limits, const Knot& knot, const JointVector& curvature,
+                        double ahead, int interval) {
   const auto add = [&](double per_acceleration, double per_square, double lower, double upper) {
     double factor = per_acceleration + 2 * ahead * per_square;
     // A row that s'' hardly enters is a bound on s'² alone.
@@ -113,7 +123,8 @@ void PathTimer::AddRows(const MotionLimits& limits, const Knot& knot, const Join
   const JointVector centripetal = curvature.any() ? TimesMass(curvature) : curvature;
   for (int i = 0; i < arm_.size(); ++i) {
     add(knot.slope[i], curvature[i], -limits.acceleration[i], limits.acceleration[i]);
-    add(knot.momentum[i], centripetal[i] + knot.coriolis[i], knot.lower_room[i], knot.upper_room[i]);
+    add(knot.momentum[i], centripetal[i] + knot.coriolis[i], knot.lower_room[i],
+        knot.upper_room[i]);
   }
 }
 
@@ -138,7 +149,9 @@ double PathTimer::Controllable(int interval, double length, double square, doubl
 void PathTimer::Time(const MotionLimits& limits, double speed, Trajectory& trajectory) {
   PlaceKnots(trajectory);
   const int last = trajectory.knot_count - 1;
-  const auto length = [&](int interval) { return trajectory.distance[interval + 1] - trajectory.distance[interval]; };
+  const auto length = [&](int interval) {
+    return trajectory.distance[interval + 1] - trajectory.distance[interval];
+  };
   JointVector curvature;
   Knot knot;
   for (int k = 0; k <= last; ++k) {
@@ -163,8 +176,10 @@ void PathTimer::Time(const MotionLimits& limits, double speed, Trajectory& traje
     double most = kInfinity;
     for (const Row& row : rows_[k]) most = std::min(most, row.high + row.slope * square);
     const double limit = max_squares_[k + 1];
-    trajectory.speed[k + 1] = std::sqrt(std::max(std::min(square + 2 * length(k) * most, limit), kLeastSquare * limit));
-    trajectory.time[k + 1] = trajectory.time[k] + 2 * length(k) / (trajectory.speed[k] + trajectory.speed[k + 1]);
+    trajectory.speed[k + 1] =
+        std::sqrt(std::max(std::min(square + 2 * length(k) * most, limit), kLeastSquare * limit));
+    trajectory.time[k + 1] =
+        trajectory.time[k] + 2 * length(k) / (trajectory.speed[k] + trajectory.speed[k + 1]);
   }
 }
 

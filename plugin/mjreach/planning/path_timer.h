@@ -31,8 +31,8 @@ class PathTimer {
   void Time(const MotionLimits& limits, double speed, Trajectory& trajectory);
 
  private:
-  // The torques at a point are `inertia` times q'' s'² + q' s'', plus `coriolis` times s'², and must
-  // lie within the room.
+  // The torques at a point are `inertia` times q'' s'² + q' s'', plus `coriolis` times s'², and
+  // must lie within the room.
   struct Knot {
     JointVector slope, momentum, coriolis, lower_room, upper_room;
     double max_square = 0;  // Of s'.
@@ -44,9 +44,11 @@ class PathTimer {
   };
 
   void PlaceKnots(Trajectory& trajectory) const;
-  void Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope, Knot& knot);
+  void Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope,
+                Knot& knot);
   [[nodiscard]] JointVector TimesMass(const JointVector& x) const;
-  void AddRows(const MotionLimits& limits, const Knot& knot, const JointVector& curvature, double ahead, int interval);
+  void AddRows(const MotionLimits& limits, const Knot& knot, const JointVector& curvature,
+               double ahead, int interval);
   [[nodiscard]] double Controllable(int interval, double length, double square, double next) const;
 
   FrozenArm& arm_;

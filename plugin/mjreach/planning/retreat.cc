@@ -17,7 +17,8 @@ constexpr double kRetreatJointWeight = 0.01;
 
 }  // namespace
 
-std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q, double gap) {
+std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
+                                   double gap) {
   const ArmScale& scale = arm.scale();
   for (int push = 0; push <= kMaxPushes; ++push) {
     const std::optional<ArmGeometry::Gap> pair = geometry.Narrowest(q, gap);

@@ -10,6 +10,7 @@ namespace mjreach {
 
 /// A configuration near `q` in which no gap is below `gap`, if pushing the deepest pair apart again
 /// and again finds one.
-std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q, double gap);
+std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
+                                   double gap);
 
 }  // namespace mjreach

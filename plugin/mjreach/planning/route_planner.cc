@@ -29,7 +29,9 @@ class PhaseClock {
   explicit PhaseClock(double& sum) : sum_(sum) {}
   PhaseClock(const PhaseClock&) = delete;
   PhaseClock& operator=(const PhaseClock&) = delete;
-  ~PhaseClock() { sum_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count(); }
+  ~PhaseClock() {
+    sum_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
+  }
 
  private:
   double& sum_;
@@ -38,8 +40,10 @@ class PhaseClock {
 
 }  // namespace
 
-// The first keeps a comfortable gap. The second is for narrow places.
-const std::array<RoutePlanner::Effort, 2> RoutePlanner::kEfforts{{{Tune("GAP", 0.004), Tune("BAN", 0.003), 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
+// The first keeps a comfortable gap. The second is for narrow places, and its checks take
+// about a tenth of a second.
+const std::array<RoutePlanner::Effort, 2> RoutePlanner::kEfforts{
+    {{0.004, 0.003, 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
 
 RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const RouteScene& scene)
     : arm_(m, Tree(m, Dofs(coupling.joints()), coupling.map()), scene.hand),
@@ -67,6 +71,7 @@ Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
 // A moving arm goes straight on until it could stop, and the path begins there. Twice the braking
 // distance lets it round that corner without slowing down. This also resets the checker.
 bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop) {
+  const PhaseClock clock(seconds_.search);
   checker_.Reset(Gaps(effort));
   stop = arm_.start();
   checker_.AddEnd(stop);
@@ -76,7 +81,8 @@ bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, J
   if (time * speed < kShortestMove) return true;
   for (const double share : {1.0, 0.5}) {
     const JointVector ahead = arm_.start() + share * time * request.velocity;
-    stop = ahead.cwiseMax(arm_.lower().cwiseMin(arm_.start())).cwiseMin(arm_.upper().cwiseMax(arm_.start()));
+    stop = ahead.cwiseMax(arm_.lower().cwiseMin(arm_.start()))
+               .cwiseMin(arm_.upper().cwiseMax(arm_.start()));
     if (arm_.Length(stop - ahead) < kSmallestBlend && checker_.IsFree(arm_.start(), stop)) {
       checker_.AddEnd(stop);
       return true;
@@ -88,12 +94,32 @@ bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, J
 bool RoutePlanner::FollowLine(const IkGoal& goal, const JointVector& stop) {
   if (!goals_.FollowLine(goal, stop, Trajectory::kMaxCorners - 1, path_)) return false;
   checker_.AddEnd(path_.back());
+  return IsPathFree();
+}
+
+bool RoutePlanner::IsPathFree() {
   return std::adjacent_find(path_.begin(), path_.end(), [this](const auto& from, const auto& to) {
            return !checker_.IsFree(from, to);
          }) == path_.end();
 }
 
-RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const Effort& effort, const JointVector& stop) {
+// The search is lazy about the robot's own pairs. If the path then fails its proof, it is repeated.
+bool RoutePlanner::Search(const JointVector& stop, std::span<const JointVector> goals,
+                          int max_checks, unsigned seed) {
+  RandomShares random(seed);
+  for (const bool trusting : {true, false}) {
+    checker_.SetTrusting(trusting);
+    const bool found = search_.Search(stop, goals, max_checks, random, path_);
+    if (found) Shorten(arm_, checker_, random, Trajectory::kMaxCorners - 1, path_);
+    checker_.SetTrusting(false);
+    if (!found) return false;
+    if (path_.size() < Trajectory::kMaxCorners && (!trusting || IsPathFree())) return true;
+  }
+  return false;
+}
+
+RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const Effort& effort,
+                                             const JointVector& stop) {
   const unsigned seed = kEfforts.size() * request.seed + (&effort - kEfforts.data());
   std::span<const JointVector> goals;
   {
@@ -103,7 +129,6 @@ RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const 
     goals = goals_.Find(request.goal, request.preferred, effort.goals, seed);
   }
   if (goals.empty()) return Outcome::kNoGoal;
-  RandomShares random(seed);
   const PhaseClock clock(seconds_.search);
   for (const JointVector& goal : goals) {
     checker_.AddEnd(goal);
@@ -111,9 +136,7 @@ RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const 
     path_ = {stop, goal};
     return std::holds_alternative<IkGoal>(request.goal) ? Outcome::kDetour : Outcome::kDirect;
   }
-  if (!search_.Search(stop, goals, effort.checks, random, path_)) return Outcome::kNoRoute;
-  Shorten(arm_, checker_, random, Trajectory::kMaxCorners - 1, path_);
-  return path_.size() < Trajectory::kMaxCorners ? Outcome::kDetour : Outcome::kNoRoute;
+  return Search(stop, goals, effort.checks, seed) ? Outcome::kDetour : Outcome::kNoRoute;
 }
 
 void RoutePlanner::SetCorners(Trajectory& trajectory) const {
@@ -134,7 +157,8 @@ void RoutePlanner::Blend(Trajectory& trajectory) {
   for (int corner = 1; corner < last; ++corner) {
     const double before = trajectory.along[corner] - trajectory.along[corner - 1];
     const double after = trajectory.along[corner + 1] - trajectory.along[corner];
-    const double room = std::min(before - trajectory.blend[corner - 1], corner + 1 < last ? after / 2 : after);
+    const double room =
+        std::min(before - trajectory.blend[corner - 1], corner + 1 < last ? after / 2 : after);
     double& blend = trajectory.blend[corner];
     blend = room;
     for (int tries = 1; !checker_.IsFree(trajectory.Piece(2 * corner - 1)); ++tries) {
@@ -149,7 +173,8 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
   if (auto* goal = std::get_if<IkGoal>(&request.goal)) {
     arm_.Place(arm_.start());
     Jacobian jacobian = arm_.PointJacobian(arm_.hand_link(), arm_.HandInWorld().position);
-    for (auto column : jacobian.colwise()) column = Rotate(goal->world_from_task.transpose(), column);
+    for (auto column : jacobian.colwise())
+      column = Rotate(goal->world_from_task.transpose(), column);
     goal->axes = MovableAxes(jacobian, goal->axes);
   }
   Outcome outcome = Outcome::kNoRoute;
@@ -171,14 +196,16 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
 
 bool RoutePlanner::IsFree(const Trajectory& trajectory, double s) {
   const Clearances::Settings narrow = Gaps(kEfforts.back());
-  checker_.Reset({kMonitorShare * narrow.own, (1 - kMonitorShare) * narrow.named, kMonitorShare * narrow.scene, kMonitorShare * narrow.band});
+  checker_.Reset({kMonitorShare * narrow.own, (1 - kMonitorShare) * narrow.named,
+                  kMonitorShare * narrow.scene, kMonitorShare * narrow.band});
   checker_.AddEnd(trajectory.AtDistance(s).q);
   checker_.AddEnd(trajectory.End());
   for (int piece = 0; piece < trajectory.PieceCount(); ++piece) {
     const double from = trajectory.PieceStart(piece);
     const double to = trajectory.PieceStart(piece + 1);
     if (to <= std::max(s, from)) continue;
-    if (!checker_.IsFree(trajectory.Piece(piece).From(std::max(s - from, 0.0) / (to - from)))) return false;
+    if (!checker_.IsFree(trajectory.Piece(piece).From(std::max(s - from, 0.0) / (to - from))))
+      return false;
   }
   return true;
 }

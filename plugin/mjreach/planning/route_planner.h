@@ -13,7 +13,7 @@ struct RouteScene {
   Frame hand;
   std::span<const GeomPair> listed;  ///< See ArmGeometry.
   std::span<const int> named;
-  double clearance = 0;           ///< From the named obstacles, m.
+  double clearance = 0;            ///< From the named obstacles, m.
   bool clears_everything = false;  ///< Whether that is wanted from the rest of the scene too.
 };
 
@@ -31,9 +31,11 @@ struct RouteRequest {
 class RoutePlanner {
  public:
   enum class Outcome {
-    kDirect,   ///< The straight move is free: that of the hand, or of the joints if they are the goal.
+    kDirect,   ///< The straight move is free: that of the hand, or of the joints if they are the
+               ///< goal.
     kDetour,   ///< Another way is.
-    kNoGoal,   ///< No free configuration reaches the target. From here on, the trajectory stops the arm.
+    kNoGoal,   ///< No free configuration reaches the target. From here on, the trajectory stops the
+               ///< arm.
     kNoRoute,  ///< The search's budget is spent.
     kTooFast,  ///< The arm may touch something before it has stopped.
   };
@@ -71,6 +73,9 @@ class RoutePlanner {
   [[nodiscard]] Clearances::Settings Gaps(const Effort& effort) const;
   bool FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop);
   bool FollowLine(const IkGoal& goal, const JointVector& stop);
+  bool IsPathFree();
+  bool Search(const JointVector& stop, std::span<const JointVector> goals, int max_checks,
+              unsigned seed);
   Outcome FindPath(const RouteRequest& request, const Effort& effort, const JointVector& stop);
   void SetCorners(Trajectory& trajectory) const;
   void Blend(Trajectory& trajectory);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <limits>
 
 namespace mjreach {
@@ -12,21 +11,21 @@ constexpr int kMaxNodes = 4096;
 
 // The longest extension, rad. With much more nearly all are blocked, and with much less open space
 // takes many nodes.
-const double kExtension = Tune("EXT", 1);
+constexpr double kExtension = 1;
 
 // After a blocked extension, the next one from that node is shorter by this factor, down to the
-// shortest, in rad. That lets a tree out of a narrow place. With a factor near 1 it stays stuck, and
-// with a much smaller one it crawls.
-const double kShrink = Tune("SHR", 0.7);
-const double kShortestExtension = Tune("SHO", 0.05);
+// shortest, in rad. With much shorter ones, the tree fills a narrow place instead of leaving it.
+constexpr double kShrink = 0.9;
+constexpr double kShortestExtension = 0.25;
 
-// A node's first domain after it was blocked, in rad, and the factors by which it then shrinks.
-const double kPow = Tune("POW", 0);
+// This share of the extensions goes in a random direction. Samples all lie to one side of a node at
+// a joint's limit, so at 0 a grasp there cannot be left. Near 1, open space is explored slowly.
+constexpr double kRandomDirections = 0.4;
 
 }  // namespace
 
 RrtConnect::SearchTree::SearchTree(const JointVector& unit)
-    : domains(kMaxNodes),
+    : extensions(kMaxNodes),
       unit_(unit),
       nodes_(unit.size(), kMaxNodes),
       packed_(unit.size() * kMaxNodes / kFloatLanes),
@@ -40,7 +39,7 @@ int RrtConnect::SearchTree::Add(const JointVector& q, int parent) {
   }
   nodes_.col(size_) = q;
   parents_[size_] = parent;
-  domains[size_] = kExtension;
+  extensions[size_] = kExtension;
   return size_++;
 }
 
@@ -52,7 +51,8 @@ int RrtConnect::SearchTree::Nearest(const JointVector& q) const {
   const FloatLanes* pack = packed_.data();
   for (int first = 0; first < size_; first += kFloatLanes, pack += q.size()) {
     FloatLanes squared{};
-    for (Eigen::Index i = 0; i < q.size(); ++i) squared += (pack[i] - point[i]) * (pack[i] - point[i]);
+    for (Eigen::Index i = 0; i < q.size(); ++i)
+      squared += (pack[i] - point[i]) * (pack[i] - point[i]);
     if (LanesBelow(squared, FloatLanes{} + least) == 0) continue;
     for (int lane = 0; lane < kFloatLanes; ++lane) {
       if (!(squared[lane] < least)) continue;
@@ -69,18 +69,20 @@ bool RrtConnect::SearchTree::Trace(int node, Path& path) const {
 }
 
 RrtConnect::RrtConnect(const FrozenArm& arm, MotionChecker& checker)
-    : arm_(arm), checker_(checker), trees_{SearchTree(arm.scale().unit), SearchTree(arm.scale().unit)} {}
+    : arm_(arm),
+      checker_(checker),
+      trees_{SearchTree(arm.scale().unit), SearchTree(arm.scale().unit)} {}
 
 // Returns the new node, or -1.
 int RrtConnect::Extend(SearchTree& tree, RandomShares& random) {
   const JointVector sample = arm_.Sample(random);
-  const int nearest = tree.Nearest(sample);
-  const JointVector from = tree.At(nearest);
-  double& step = tree.domains[nearest];
-  if (step < kExtension && random() > std::pow(step / kExtension, kPow)) return -1;
-  const JointVector to = from + LimitFactor(arm_.Length(sample - from), step) * (sample - from);
-  if (arm_.IsInRange(to) && checker_.IsFree(from, to)) return tree.Add(to, nearest);
-  step = std::max(kShrink * step, kShortestExtension);
+  const int node = tree.Nearest(sample);
+  const JointVector from = tree.At(node);
+  const JointVector move = sample - (random() < kRandomDirections ? arm_.Sample(random) : from);
+  double& extension = tree.extensions[node];
+  const JointVector to = arm_.Clamp(from + LimitFactor(arm_.Length(move), extension) * move);
+  if (arm_.IsInRange(to) && checker_.IsFree(from, to)) return tree.Add(to, node);
+  extension = std::max(kShrink * extension, kShortestExtension);
   return -1;
 }
 
@@ -88,7 +90,8 @@ int RrtConnect::Extend(SearchTree& tree, RandomShares& random) {
 int RrtConnect::Connect(SearchTree& tree, const JointVector& q) {
   int node = tree.Nearest(q);
   const JointVector from = tree.At(node);
-  const int steps = 1 + static_cast<int>(std::min<double>(arm_.Length(q - from) / kExtension, kMaxNodes));
+  const int steps =
+      1 + static_cast<int>(std::min<double>(arm_.Length(q - from) / kExtension, kMaxNodes));
   for (int step = 1; step <= steps; ++step) {
     const JointVector to = from + static_cast<double>(step) / steps * (q - from);
     if (tree.IsFull() || !checker_.IsFree(tree.At(node), to)) return -1;
@@ -97,8 +100,8 @@ int RrtConnect::Connect(SearchTree& tree, const JointVector& q) {
   return node;
 }
 
-bool RrtConnect::Search(const JointVector& start, std::span<const JointVector> goals, int max_checks,
-                        RandomShares& random, Path& path) {
+bool RrtConnect::Search(const JointVector& start, std::span<const JointVector> goals,
+                        int max_checks, RandomShares& random, Path& path) {
   for (SearchTree& tree : trees_) tree.Clear();
   trees_[0].Add(start, -1);
   for (const JointVector& goal : goals) trees_[1].Add(goal, -1);

@@ -2,8 +2,8 @@
 /// Searches joint space for a free path, with a tree from the start and one from the goals.
 ///
 /// See Kuffner and LaValle, "RRT-Connect: an efficient approach to single-query path planning"
-/// (2000). The trees are kept balanced, and a node that is often blocked only takes samples from
-/// nearby, as in Yershova et al., "Dynamic-domain RRTs" (2005).
+/// (2000). The smaller tree is the one that grows, and a node that is often blocked takes shorter
+/// steps.
 #pragma once
 
 #include <array>
@@ -39,7 +39,7 @@ class RrtConnect {
     /// Appends the way from a node to its root. Returns false if that is too long.
     bool Trace(int node, Path& path) const;
 
-    std::vector<double> domains;  ///< For each node, how far away a sample may be.
+    std::vector<double> extensions;  ///< For each node, the length of its next one.
 
    private:
     JointVector unit_;

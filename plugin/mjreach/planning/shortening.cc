@@ -7,13 +7,17 @@ namespace mjreach {
 namespace {
 
 // Each corner is tried this many times. Each further pass costs as much, and gains less.
-const int kPasses = Tune("PAS", 4);
+constexpr int kPasses = 3;
 
 // A change must save this share of the path's length to be worth its check. With much less, time
 // goes into what nobody would see.
-const double kLeastGain = Tune("GAI", 0.005);
+constexpr double kLeastGain = 0.005;
 
-const double kStr = Tune("STR", 3), kSha = Tune("SHA", 0.3);
+// In each pass a corner is straightened this many times, each in this share of the joints. With all
+// joints at once, it is mostly blocked.
+constexpr int kStraightenings = 3;
+constexpr double kJointShare = 0.3;
+
 class Shortener {
  public:
   Shortener(const FrozenArm& arm, MotionChecker& checker, RandomShares& random, Path& path)
@@ -31,14 +35,14 @@ class Shortener {
   }
 
   // Moves a corner towards the line between its neighbours, in a random choice of the joints.
-  void Straighten(std::size_t corner, double share) {
+  void Straighten(std::size_t corner) {
     const JointVector& before = path_[corner - 1];
     const JointVector& after = path_[corner + 1];
     const double first = arm_.Length(path_[corner] - before);
     const double length = first + arm_.Length(after - path_[corner]);
     JointVector moved = path_[corner];
     for (Eigen::Index i = 0; i < moved.size(); ++i) {
-      if (random_() < share) moved[i] = std::lerp(before[i], after[i], first / length);
+      if (random_() < kJointShare) moved[i] = std::lerp(before[i], after[i], first / length);
     }
     if (IsWorthIt(length - arm_.Length(moved - before) - arm_.Length(after - moved)) &&
         arm_.IsInRange(moved) && checker_.IsFree(moved, after) && checker_.IsFree(before, moved)) {
@@ -59,7 +63,9 @@ class Shortener {
   }
 
  private:
-  [[nodiscard]] bool IsWorthIt(double gain) const { return gain > kLeastGain * PathLength(arm_, path_); }
+  [[nodiscard]] bool IsWorthIt(double gain) const {
+    return gain > kLeastGain * PathLength(arm_, path_);
+  }
 
   const FrozenArm& arm_;
   MotionChecker& checker_;
@@ -75,15 +81,16 @@ double PathLength(const FrozenArm& arm, const Path& path) {
   return length;
 }
 
-void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random, std::size_t max_points, Path& path) {
+void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random,
+             std::size_t max_points, Path& path) {
   Shortener shortener(arm, checker, random, path);
   shortener.DropCorners();
   for (int pass = 0; pass < kPasses; ++pass) {
     for (std::size_t corner = 1; corner + 1 < path.size(); ++corner) {
-      for (int k = 0; k < kStr; ++k) shortener.Straighten(corner, kSha);
+      for (int k = 0; k < kStraightenings; ++k) shortener.Straighten(corner);
       if (path.size() < max_points && shortener.Cut(corner)) ++corner;
     }
-    if (pass % 2 == 1) shortener.DropCorners();
+    if (pass > 0) shortener.DropCorners();
   }
 }
 

@@ -11,7 +11,8 @@
 namespace mjreach {
 
 /// The path stays free, and keeps its ends. It tries to leave at most `max_points`.
-void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random, std::size_t max_points, Path& path);
+void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random,
+             std::size_t max_points, Path& path);
 
 /// In rad.
 double PathLength(const FrozenArm& arm, const Path& path);

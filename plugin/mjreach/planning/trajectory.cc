@@ -43,7 +43,8 @@ JointReference Trajectory::AtDistance(double s) const {
   point.v = Direction(first);
   point.q = corners.col(first) + (s - along[first]) * point.v;
   point.acceleration.setZero(corners.rows());
-  for (int corner = std::max(first, 1); corner <= std::min(first + 1, CornerCount() - 2); ++corner) {
+  for (int corner = std::max(first, 1); corner <= std::min(first + 1, CornerCount() - 2);
+       ++corner) {
     const double depth = blend[corner] - std::abs(s - along[corner]);
     if (!(depth > 0)) continue;
     point.acceleration = (Direction(corner) - Direction(corner - 1)) / (2 * blend[corner]);
@@ -58,7 +59,8 @@ Eigen::Vector2d Trajectory::Progress(double t) const {
   if (t >= time[KnotCount() - 1]) return {distance[KnotCount() - 1], 0};
   const int knot = IntervalOf(time.data(), KnotCount(), t);
   const double elapsed = t - time[knot];
-  const double now = std::lerp(speed[knot], speed[knot + 1], elapsed / (time[knot + 1] - time[knot]));
+  const double now =
+      std::lerp(speed[knot], speed[knot + 1], elapsed / (time[knot + 1] - time[knot]));
   return {distance[knot] + 0.5 * (speed[knot] + now) * elapsed, now};
 }
 

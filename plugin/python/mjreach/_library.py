@@ -13,9 +13,7 @@ from typing import Any, SupportsIndex
 
 PACKAGE = Path(__file__).parent
 
-_Receiver = ctypes.CFUNCTYPE(
-    None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p
-)
+_Receiver = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_void_p, ctypes.c_int, ctypes.c_char_p)
 
 
 def check_version(installed: str) -> None:
