@@ -1,6 +1,6 @@
 <!-- One target for two arms: the orange one follows it by operational space control, the blue
      one by iLQR. Double-click the yellow bar, then hold Ctrl and drag with the right button to
-     move it or the left to turn it. -->
+     move it or the left to turn it. An arm that is blocked finds a route, drawn in violet. -->
 <mujoco model="demo">
   <option integrator="implicitfast"/>
   <asset>
@@ -18,12 +18,14 @@
       <instance name="osc">
         <config key="site" value="osc/hand"/>
         <config key="target" value="osc_goal"/>
+        <config key="route" value="true"/>
       </instance>
     </plugin>
     <plugin plugin="mjreach.ilqr">
       <instance name="ilqr">
         <config key="site" value="ilqr/hand"/>
         <config key="target" value="ilqr_goal"/>
+        <config key="route" value="true"/>
       </instance>
     </plugin>
   </extension>

@@ -31,7 +31,7 @@ endfunction()
 add_suites(main_tests SUITES
   math control estimator solver arm mpc cost configuration display
   any_controller state reach osc_motion osc_safety osc_force rough_target planner properties
-  limits obstacles contact stopping coupled free_base agreement)
+  limits obstacles contact stopping coupled free_base agreement sweep routes)
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cc)
 list(FILTER sources EXCLUDE REGEX "/(threads|memory)_test.cc$")
 mjreach_sources(main_tests all ${sources})
@@ -85,7 +85,7 @@ if(pytest_missing OR MJREACH_SANITIZE)
   message(STATUS "The Python tests are left out: they need pytest, and a build without sanitizers.")
   return()
 endif()
-set(modules install attach repairs urdf check host command package manual layers qp)
+set(modules install attach repairs urdf check host command package manual layers qp ik route)
 if(MJREACH_LESSONS)
   list(APPEND modules windows workbook)
 endif()

@@ -89,7 +89,7 @@ class Examiner {
     led.result = Trial::Result::kPassedWhenLed;
     led.causes = direct.causes;
     for (StopCause& cause : led.causes)
-      cause.fix = "The controller is local: move the target along a free path.";
+      cause.fix = "Move the target along a free path, or set route.";
     return led;
   }
 

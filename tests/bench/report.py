@@ -1,17 +1,23 @@
-"""Runs every benchmark and prints the ratios. Its argument is the program built from bench.cc."""
+"""Runs the benchmarks. Its arguments are the program built from bench.cc, and any parts' names."""
 
 import json
 import os
 import subprocess
 import sys
+import warnings
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import arms
+import clutter
+import kinematics
 import numpy as np
 import planning
+import tours
 import tracking
 from paired import spread
+
+import mjreach
 
 
 def steps(program, arm):
@@ -37,18 +43,40 @@ def steps(program, arm):
     print(f"  its first step takes {first:.2f} ms, its worst after that {max(later):.2f} ms")
 
 
-def main():
-    arm, others = arms.arms()
-    if not arm.keyframe:
-        print("MJREACH_ROBOTS is not set, so the bundled arms stand in.\n")
-    print("Each figure is a median over paired rounds, with the middle half in brackets.\n")
+def osc(arm, _):
     steps(sys.argv[1], arm)
     tracking.circle(arm)
     tracking.batches(arm)
+
+
+def ilqr(arm, others):
     planning.benchmark_reach(arm)
     for other in others:
         planning.seeded(other)
     planning.growth(arm)
+
+
+def ik(arm, others):
+    kinematics.report([arm, *others], planning.plain_step(arm))
+
+
+def routes(arm, others):
+    clutter.report(planning.plain_step(arm))
+    tours.report([arm, *others])
+
+
+def main():
+    parts = {part.__name__: part for part in (osc, ilqr, ik, routes)}
+    wanted = sys.argv[2:] or parts
+    if unknown := set(wanted) - set(parts):
+        sys.exit(f"error: there is no benchmark '{min(unknown)}'. Name any of: {', '.join(parts)}.")
+    warnings.simplefilter("ignore", mjreach.AttachWarning)
+    arm, others = arms.arms()
+    if not arm.keyframe:
+        print("MJREACH_ROBOTS is not set, so the bundled arms stand in.\n")
+    print("Each figure is a median over paired rounds, with the middle half in brackets.\n")
+    for name in wanted:
+        parts[name](arm, others)
 
 
 if __name__ == "__main__":

@@ -44,6 +44,24 @@ BOOST_AUTO_TEST_CASE(error_force_and_path_are_drawn) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_route_is_drawn_where_the_hand_will_go) {
+  Sim sim("shelf");
+  sim.Run(0.5);
+  const DataPtr copy(mj_copyData(nullptr, sim.m, sim.d));
+  const auto nearest = [&](const Vector3d& point) {
+    double least = kInfinity;
+    for (const mjvGeom& geom : Overlays(sim.m, copy.get()))
+      least = std::min(least, (Eigen::Vector3f(geom.pos).cast<double>() - point).norm());
+    return least;
+  };
+  for (int part = 0; part < 3; ++part) {
+    sim.Run(0.4);
+    BOOST_TEST(nearest(sim.Hand()) < 0.02);
+  }
+  sim.Run(4);
+  BOOST_TEST(Overlays(sim.m, sim.d).size() <= 2U);
+}
+
 BOOST_AUTO_TEST_CASE(the_sensor_has_the_documented_layout) {
   for (const std::string scene : {"seven_joint_osc", "seven_joint_ilqr"}) {
     Sim sim(scene);

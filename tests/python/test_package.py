@@ -75,6 +75,7 @@ def test_plan_refuses_what_it_cannot_do():
 
 CONTROLLERS = [
     ("osc", {"feedforward": True, "ki": 3}),
+    ("osc", {"route": True}),
     ("ilqr", {}),
     ("ilqr", {"mode": "reach", "derivatives": "fd", "horizon": 0.1}),
 ]

@@ -76,6 +76,28 @@ BOOST_AUTO_TEST_CASE(a_step_allocates_nothing) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_route_allocates_nothing) {
+  for (const char* controller : kControllers) {
+    const std::string world =
+        "<worldbody><geom type='cylinder' size='.04 .4' pos='.35 .35 .4'/><geom type='plane' "
+        "size='0 0 1'/>"
+        "<body pos='.4 -.3 .02'><freejoint/><geom size='.02'/></body></worldbody>";
+    Sim sim(WithRobot("seven_joint", world), controller, {{"route", "true"}});
+    sim.AimAtJoints(0);
+    mj_step(sim.m, sim.d);
+    std::size_t made = 0;
+    for (const double shoulder : {0.35, 2.0, 0.6}) {  // Round the post, into the floor, and back.
+      VectorXd pose = VectorXd::Map(sim.m->qpos0, sim.m->nq);
+      pose.head(2) << 1.6, shoulder;
+      sim.AimAtPose(pose);
+      const std::size_t before = allocations;
+      for (int step = 0; step < 400; ++step) mj_step(sim.m, sim.d);
+      made += allocations - before;
+    }
+    BOOST_TEST(made == 0U, controller);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(long_runs_leave_memory_flat) {
   for (const auto& [controller, steps] :
        {std::pair{"osc", 10'000'000}, std::pair{"ilqr", 100'000}}) {

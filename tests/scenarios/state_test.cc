@@ -13,6 +13,9 @@ const std::vector<std::pair<const char*, Keys>>& Variants() {
        {{"maxforce", "1 1"}, {"avoid_self", "true"}, {"obstacles", "ball"}, {"clearance", "0.1"}}},
       {"joint", {{"feedforward", "true"}, {"maxjointspeed", "0.5"}}},
       {"ilqr", {{"maxforce", "1"}, {"avoid_self", "true"}}},
+      {"osc", {{"route", "true"}}},
+      {"joint", {{"route", "true"}}},
+      {"ilqr", {{"route", "true"}}},
       {"ilqr", {}},
       {"ilqr", {{"mode", "reach"}, {"timestep", "0.01"}, {"horizon", "0.3"}}},
       {"ilqr", {{"derivatives", "fd"}, {"horizon", "0.2"}}}};

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "mjreach/arm/relations.h"
-
 namespace mjreach {
 namespace {
 
@@ -27,39 +25,51 @@ std::vector<char> HeldJoints(const mjModel* m, const std::vector<LinearEquality>
 
 }  // namespace
 
-std::optional<Tree> ChainTo(const mjModel* m, int body) {
+void JointChain::Tie(mjtNum* qpos) const {
+  for (const auto& [address, value] : followers) {
+    qpos[address] = value.constant;
+    for (const auto& [other, ratio] : value.form) qpos[address] += ratio * qpos[other];
+  }
+}
+
+// The held joints are the relations' first coordinates, and the tree's are the rest.
+std::optional<JointChain> ChainTo(const mjModel* m, int body) {
   const std::vector<LinearEquality> equalities = LinearEqualities(m);
   const std::vector<char> held = HeldJoints(m, equalities);
   Relations relations(equalities);
-  for (int dof = 0; dof < m->nv; ++dof) {
-    if (held[m->dof_jntid[dof]] != 0 && !relations.Determines(dof)) {
-      relations.AddEquality({-1, {{dof, 1}}, 0});
-    }
-  }
   std::vector<int> leads;
-  for (int dof = 0; dof < m->nv; ++dof) {
-    if (!Moves(m, dof, body) || relations.Determines(dof)) continue;
-    relations.AddCoordinate({{dof, 1}});
-    leads.push_back(dof);
-  }
+  const auto add_leads = [&](auto is_wanted) {
+    for (int dof = 0; dof < m->nv; ++dof) {
+      if (!is_wanted(dof) || relations.Determines(dof)) continue;
+      relations.AddCoordinate({{dof, 1}});
+      leads.push_back(dof);
+    }
+    return static_cast<int>(leads.size());
+  };
+  const int first = add_leads([&](int dof) { return held[m->dof_jntid[dof]] != 0; });
+  const int size = add_leads([&](int dof) { return Moves(m, dof, body); }) - first;
 
+  const auto address = [m](int dof) { return m->jnt_qposadr[m->dof_jntid[dof]]; };
   std::vector<int> dofs;
   std::vector<CouplingMap::Entry> motion;
   std::vector<CouplingMap::Entry> reading;
+  std::vector<JointChain::Follower> followers;
   for (int dof = 0; dof < m->nv; ++dof) {
     const std::optional<Relations::Value> value = relations.Evaluate({{dof, 1}});
-    if (!value || value->form.empty()) continue;
+    if (!value || value->form.lower_bound(first) == value->form.end()) continue;
     const auto link = static_cast<int>(dofs.size());
-    for (const auto& [coordinate, ratio] : value->form) {
-      motion.push_back({link, coordinate, ratio});
-      if (leads[coordinate] == dof) reading.push_back({link, coordinate, 1});
-    }
     dofs.push_back(dof);
+    JointChain::Follower follower{address(dof), {{}, value->constant}};
+    for (const auto& [lead, ratio] : value->form) {
+      if (lead >= first) motion.push_back({link, lead - first, ratio});
+      if (leads[lead] == dof) reading.push_back({link, lead - first, 1});
+      follower.value.form[address(leads[lead])] = ratio;
+    }
+    if (!follower.value.form.contains(follower.qpos)) followers.push_back(follower);
   }
   if (dofs.empty() || dofs.size() > kMaxJoints) return {};
-  return Tree(m, dofs,
-              {static_cast<int>(dofs.size()), static_cast<int>(leads.size()), std::move(motion),
-               std::move(reading)});
+  const CouplingMap map(static_cast<int>(dofs.size()), size, std::move(motion), std::move(reading));
+  return JointChain{Tree(m, dofs, map), followers};
 }
 
 }  // namespace mjreach

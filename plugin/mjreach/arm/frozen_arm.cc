@@ -25,9 +25,9 @@ FrozenArm::FrozenArm(const mjModel* m, Tree tree, Frame hand)
   }
 }
 
-void FrozenArm::Capture(const mjModel* m, const mjData* d) {
+void FrozenArm::Capture(const mjModel* m, const mjData* d, const mjtNum* qpos) {
   scratch_.Follow(m, d);
-  std::copy_n(d->qpos, m->nq, data()->qpos);
+  std::copy_n(qpos, m->nq, data()->qpos);
   std::copy_n(d->mocap_pos, 3 * m->nmocap, data()->mocap_pos);
   std::copy_n(d->mocap_quat, 4 * m->nmocap, data()->mocap_quat);
   std::copy_n(d->eq_active, m->neq, data()->eq_active);

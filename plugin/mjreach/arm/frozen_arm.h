@@ -30,9 +30,9 @@ class FrozenArm {
   /// `hand` is a frame that the tree moves.
   FrozenArm(const mjModel* m, Tree tree, Frame hand);
 
-  /// Freezes the scene at the `qpos` and the mocap poses of `d`, which needs no forward pass. The
-  /// first call allocates.
-  void Capture(const mjModel* m, const mjData* d);
+  /// Freezes the scene at `qpos` and the mocap poses of `d`, which needs no forward pass. The first
+  /// call allocates.
+  void Capture(const mjModel* m, const mjData* d, const mjtNum* qpos);
 
   /// The frozen scene. Only its geoms' poses may be changed.
   [[nodiscard]] const mjModel* model() const { return scratch_.model(); }

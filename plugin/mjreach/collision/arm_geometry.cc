@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "mjreach/arm/limbs.h"
 #include "mjreach/collision/contact_filter.h"
 #include "mjreach/collision/grasp.h"
 
@@ -45,6 +46,9 @@ ArmGeometry::ArmGeometry(const mjModel* m, FrozenArm& arm, std::span<const GeomP
       loose_.push_back(body);
     }
   }
+  Joints joints;
+  for (const Link& link : tree.links()) joints.push_back({.dof = link.dof});
+  limp_ = LimpBodies(m, joints, m->dof_bodyid[tree.links()[arm.hand_link()].dof]);
   link_ = own_link_;
   grasped_.reserve(loose_.size());
   hand_geoms_.reserve(m->ngeom);
@@ -125,6 +129,7 @@ bool ArmGeometry::IsOwn(int geom) const {
 }
 
 std::optional<double> ArmGeometry::Margin(int geom, int other) const {
+  if (limp_[arm_.model()->geom_bodyid[geom]] != 0 && LinkOf(other) < 0 && IsOwn(other)) return {};
   if (const std::optional<double> margin = ContactMargin(arm_.model(), geom, other)) return margin;
   const bool is_listed =
       IsNamed(other) || (roles_[geom] != Role::kNone && roles_[other] != Role::kNone &&

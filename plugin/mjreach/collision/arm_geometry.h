@@ -12,7 +12,8 @@
 namespace mjreach {
 
 /// A pair counts if the engine lets it collide, or if it is listed. A loose object that the hand
-/// holds moves with the hand. A "gap" is a pair's distance less its contact margin.
+/// holds moves with the hand. A limb that hangs limp counts as rigid, but may rest on the robot's
+/// base. A "gap" is a pair's distance less its contact margin.
 class ArmGeometry {
  public:
   /// A geom that the arm moves.
@@ -86,7 +87,7 @@ class ArmGeometry {
   std::vector<std::pair<int, int>> listed_;  // Sorted, with the lower id first.
   std::vector<Role> roles_;                  // For each geom.
   std::vector<int> own_link_, link_;         // For each body: without and with what is grasped.
-  std::vector<char> in_hand_;                // For each body.
+  std::vector<char> in_hand_, limp_;         // For each body.
   std::vector<int> loose_, grasped_, hand_geoms_, fixtures_;
   std::vector<Part> parts_;
   std::vector<int> part_of_geom_;

@@ -19,6 +19,7 @@ class StallDetector {
   /// Takes in two vectors: the target less the arm, and the arm's velocity.
   void Update(const auto& error, const auto& velocity, double timestep) {
     const double squared_error = error.squaredNorm();
+    squared_error_ = squared_error;
     if (squared_error > 1 && velocity.squaredNorm() < kMaxRate * kMaxRate * squared_error) {
       const double size = std::sqrt(squared_error);
       time_ = std::min(time_ + timestep, kPatience);
@@ -31,7 +32,10 @@ class StallDetector {
 
   [[nodiscard]] bool IsStalled() const { return time_ >= kPatience; }
 
-  void VisitState(auto& visit) { visit(time_, progress_); }
+  /// The size of the last error.
+  [[nodiscard]] double Miss() const { return std::sqrt(squared_error_); }
+
+  void VisitState(auto& visit) { visit(time_, progress_, squared_error_); }
 
  private:
   // The arm is at rest if its mean speed towards the target is below the first value, or below the
@@ -47,6 +51,7 @@ class StallDetector {
   // For how long it must be, s. Much less takes the start of a move or a turning point for a stall.
   static constexpr double kPatience = 0.25;
 
+  double squared_error_ = 0;
   double time_ = 0;
   double progress_ = 0;  // Towards the target, in about the last `time_`.
 };

@@ -159,7 +159,7 @@ void HandTask::DetectStall(const Vector6& tracked) {
 
 void HandTask::Write(const mjModel* m, mjData* d, const Command& command) {
   arm_.Write(m, d, command, true);
-  if (IsStalled()) arm_.Report(Condition::kStoppedShort);
+  if (stall().IsStalled()) arm_.Report(Condition::kStoppedShort);
 }
 
 bool HandTask::Advance(const mjModel* m, mjData* d, bool sense_contact) {

@@ -50,7 +50,7 @@ class HandTask {
   /// Call this in a step's first stage, after SetReference(). Only the `tracked` axes count.
   void DetectStall(const Vector6& tracked);
 
-  [[nodiscard]] bool IsStalled() const { return memory_.stall.IsStalled(); }
+  [[nodiscard]] const StallDetector& stall() const { return memory_.stall; }
 
   /// Adds the user's `ctrl` to a command, and writes it.
   void Write(const mjModel* m, mjData* d, const Command& command);

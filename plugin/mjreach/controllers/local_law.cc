@@ -34,7 +34,7 @@ Command LocalLaw::Track(const mjModel* m, mjData* d, const OscGains& gains,
 // An arm that waits for a route still gives way to obstacles that move.
 std::optional<Command> LocalLaw::Route(const mjModel* m, mjData* d, const Stage& stage) {
   if (stage.first) {
-    router_.Update(m, d, {task_.hand().target().InWorld(d), {}}, task_.IsStalled());
+    router_.Update(m, d, {task_.hand().target().InWorld(d), {}}, task_.stall().Miss());
   }
   if (router_.HasArm() && !router_.IsParked()) {
     task_.ExpectArrival(router_.End());

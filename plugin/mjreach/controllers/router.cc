@@ -28,6 +28,11 @@ constexpr double kLeastChange = 0.02;
 // unknown load. With much more it meets obstacles on its way back.
 constexpr double kShove = 0.03;
 
+// The local law is blocked if, with its target at rest, it has not halved its error within this
+// many of the default loop's time constants. A free arm's falls to a tenth. With much less,
+// ordinary moves are taken over. With much more, a stuck arm keeps its user waiting.
+constexpr double kBlockedTime = 4;
+
 // The rest of a route is checked this often, s. Each check costs a few dozen steps.
 constexpr double kMonitorPeriod = 0.05;
 
@@ -48,7 +53,10 @@ Frame HandOf(const mjModel* m, const DrivenArm& arm, const HandTask* task) {
 }  // namespace
 
 Router::Memory::Memory(int joints, bool has_hand)
-    : planned{{}, JointVector::Zero(has_hand ? 0 : joints)}, last(planned), trajectory(joints) {}
+    : planned{{}, JointVector::Zero(has_hand ? 0 : joints)},
+      last(planned),
+      checkpoint{0, 0, planned},
+      trajectory(joints) {}
 
 int Router::MaxStateSize(const Config& config, int joints, bool has_hand) {
   return config.Flag("route") ? CountState(Memory(joints, has_hand)) : 0;
@@ -153,6 +161,19 @@ Router::Reason Router::WhileFollowing(const mjModel* m, const mjData* d, const T
                                                                        : Reason::kJump;
 }
 
+// It also ends the phase kStranded, once the target or the arm gets going.
+bool Router::IsBlocked(const Target& target, double miss) {
+  Checkpoint& checkpoint = memory_->checkpoint;
+  const double timestep = arm_.state().timestep;
+  checkpoint.age += timestep;
+  if (checkpoint.age < kBlockedTime / DefaultRate(timestep)) return false;
+  const bool is_blocked =
+      miss > 1 && 2 * miss > checkpoint.miss && Jumps(checkpoint.target, target) < kLeastChange;
+  checkpoint = {0, miss, target};
+  if (!is_blocked) memory_->phase = Phase::kLocal;
+  return is_blocked;
+}
+
 // The same search is not made twice. A changed scene only matters if the last one failed.
 bool Router::IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target) {
   Memory& memory = *memory_;
@@ -184,6 +205,7 @@ void Router::Search(const mjModel* m, const mjData* d, const Target& target, Rea
   memory.clock = 0;
   memory.planned = target;
   memory.has_searched = true;
+  memory.had_goal = outcome != Outcome::kNoGoal;
   memory.fingerprint = planner_->geometry().Fingerprint();
   if (outcome == Outcome::kTooFast) {
     memory.phase = Phase::kBraking;
@@ -201,7 +223,7 @@ void Router::Search(const mjModel* m, const mjData* d, const Target& target, Rea
   }
 }
 
-void Router::Update(const mjModel* m, const mjData* d, const Target& target, bool stalled) {
+void Router::Update(const mjModel* m, const mjData* d, const Target& target, double miss) {
   Memory& memory = *memory_;
   const bool restart = memory.phase == Phase::kSuspended;
   if (!planner_) Captured(m, d);
@@ -209,7 +231,7 @@ void Router::Update(const mjModel* m, const mjData* d, const Target& target, boo
   memory.last = target;
   memory.clock += m->opt.timestep;
   memory.idle += m->opt.timestep;
-  if (memory.phase == Phase::kStranded && !stalled) memory.phase = Phase::kLocal;
+  if (restart || HasArm()) memory.checkpoint = {0, mjMAXVAL, target};
 
   Reason reason = Reason::kNone;
   if (restart && JumpsFromArm(d, target) <= 1) {
@@ -220,7 +242,7 @@ void Router::Update(const mjModel* m, const mjData* d, const Target& target, boo
     reason = WhileFollowing(m, d, target);
   } else if (memory.phase == Phase::kWaiting) {
     if (IsWorthRetrying(m, d, target)) reason = moved > 0 ? Reason::kDrift : Reason::kJump;
-  } else if (stalled && IsWorthRetrying(m, d, target)) {
+  } else if (IsBlocked(target, miss) && IsWorthRetrying(m, d, target)) {
     reason = Reason::kBlocked;
   }
   if (reason != Reason::kNone) Search(m, d, target, reason);

@@ -32,12 +32,20 @@ class Router {
     JointVector joints;
   };
 
+  /// How things stood a while ago, to tell whether the local law is getting anywhere.
+  struct Checkpoint {
+    void VisitState(auto& visit) { visit(age, miss, target); }
+
+    double age = 0, miss = 0;
+    Target target;
+  };
+
   struct Memory {
     Memory(int joints, bool has_hand);
 
     void VisitState(auto& visit) {
-      visit(phase, clock, idle, failures, is_due, has_searched, fingerprint, last, planned,
-            trajectory);
+      visit(phase, clock, idle, failures, is_due, has_searched, had_goal, fingerprint, last,
+            planned, checkpoint, trajectory);
     }
 
     Phase phase = Phase::kSuspended;
@@ -45,10 +53,12 @@ class Router {
     double idle = 0;            ///< Since the last search or check, s.
     int failures = 0;           ///< Searches in a row that found nothing.
     bool is_due = false;        ///< Whether a new route has had to wait for the arm to slow down.
-    bool has_searched = false;  ///< Whether the next two are set.
+    bool has_searched = false;  ///< Whether the next three are set.
+    bool had_goal = false;      ///< Whether the last search knew where to go.
     double fingerprint = 0;     ///< Of the scene at the last search.
     Target planned;             ///< The target then.
     Target last;                ///< The target in the last step.
+    Checkpoint checkpoint;
     Trajectory trajectory;
   };
 
@@ -57,9 +67,9 @@ class Router {
 
   [[nodiscard]] bool IsOn() const { return memory_.has_value(); }
 
-  /// Call this in a step's first stage, if IsOn(). `stalled` says that the local law is at rest
-  /// short of its target.
-  void Update(const mjModel* m, const mjData* d, const Target& target, bool stalled);
+  /// Call this in a step's first stage, if IsOn(). `miss` is how far the local law was from its
+  /// target in the last step, in the tolerances of StallDetector.
+  void Update(const mjModel* m, const mjData* d, const Target& target, double miss);
 
   /// Drops any route, after a step in which the arm did not follow its target.
   void Suspend() {
@@ -71,6 +81,9 @@ class Router {
 
   /// Whether it has, and has come to a stop with no route.
   [[nodiscard]] bool IsParked() const;
+
+  /// Whether the last search had a free configuration to go to. Requires IsOn().
+  [[nodiscard]] bool HadGoal() const { return memory_->had_goal; }
 
   /// What tracks the route. Requires HasArm().
   [[nodiscard]] JointVector Acceleration(const Stage& stage) const;
@@ -111,6 +124,7 @@ class Router {
   [[nodiscard]] double Jumps(const Target& from, const Target& to) const;
   [[nodiscard]] double JumpsFromArm(const mjData* d, const Target& target) const;
   Reason WhileFollowing(const mjModel* m, const mjData* d, const Target& target);
+  bool IsBlocked(const Target& target, double miss);
   bool IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target);
   void Search(const mjModel* m, const mjData* d, const Target& target, Reason reason);
 

@@ -7,6 +7,7 @@
 #include "mjreach/arm/motors.h"
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/hand_task.h"
+#include "mjreach/controllers/router.h"
 
 namespace mjreach {
 namespace {
@@ -106,11 +107,24 @@ void AddJointLimits(const mjModel* m, const mjData* d, const DrivenArm& driven, 
   }
 }
 
+StopCause NoRouteCause(const Router& router) {
+  if (router.HadGoal()) {
+    return {"the search found no free way to the target",
+            "Move what is in the way, or lower clearance."};
+  }
+  return {"no pose of the arm reaches the target without touching something",
+          "Move the target into reach and out of any obstacle, or control fewer axes."};
+}
+
 }  // namespace
 
 std::vector<StopCause> FindStopCauses(const mjModel* m, mjData* d, Controller& controller) {
   const HandTask* task = controller.task();
   Causes causes;
+  if (controller.arm().condition() == Condition::kNoRoute) {
+    causes.push_back(NoRouteCause(controller.router()));
+    if (controller.router().HasArm()) return causes;
+  }
   AddActuators(m, d, controller.arm().coupling(), causes);
   const Joints& joints = controller.arm().coupling().joints();
   AddConstraints(m, d, joints,

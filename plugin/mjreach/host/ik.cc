@@ -18,15 +18,17 @@ constexpr std::size_t kKeptSites = 8;
 
 // It serves every model of one structure, and keeps nothing from one call to the next.
 struct IkSetUp {
-  IkSetUp(const mjModel* m, int site_id, const Tree& tree)
+  IkSetUp(const mjModel* m, int site_id, JointChain joints)
       : structure(m),
         site(site_id),
-        arm(m, tree, {mjOBJ_SITE, site}),
+        chain(std::move(joints)),
+        arm(m, chain.tree, {mjOBJ_SITE, site}),
         geometry(m, arm),
         solver(arm) {}
 
   ModelStructure structure;
   int site;
+  JointChain chain;
   FrozenArm arm;
   ArmGeometry geometry;
   IkSolver solver;
@@ -54,15 +56,15 @@ IkSetUp& SetUpFor(const mjModel* m, int site) {
   for (IkSetUp& set_up : kept) {
     if (set_up.site == site && set_up.structure.Matches(m)) return set_up;
   }
-  const std::optional<Tree> tree = ChainTo(m, m->site_bodyid[site]);
-  if (!tree) {
+  const std::optional<JointChain> chain = ChainTo(m, m->site_bodyid[site]);
+  if (!chain) {
     throw Error(
         "ik: site " + Quote(NameOf(m, mjOBJ_SITE, site)) + " must be moved by 1 to " +
         std::to_string(kMaxJoints) +
         " hinges, slides or axes of ball joints that are not locked. Name a site on an arm.");
   }
   if (kept.size() == kKeptSites) kept.pop_back();
-  return kept.emplace_front(m, site, *tree);
+  return kept.emplace_front(m, site, *chain);
 }
 
 IkGoal ReadIkGoal(const IkRequest& request) {
@@ -97,8 +99,10 @@ IkResult SolveIk(const mjModel* m, const mjData* d, const IkRequest& request) {
   const ErrorTrap trap;
   const IkGoal goal = ReadIkGoal(request);
   if (!AreFinite(d->qpos, m->nq)) throw Error("ik: qpos is not finite. Reset the data.");
-  auto& [structure, site, arm, geometry, solver] = SetUpFor(m, FindIkSite(m, request.site));
-  arm.Capture(m, d);
+  auto& [structure, site, chain, arm, geometry, solver] = SetUpFor(m, FindIkSite(m, request.site));
+  std::vector<double> qpos(d->qpos, d->qpos + m->nq);
+  chain.Tie(qpos.data());
+  arm.Capture(m, d, qpos.data());
   if (request.collisions) geometry.Capture();
   const IkSolver::Attempt best =
       NearestSolution(arm, solver, request.collisions ? &geometry : nullptr, goal, request.seed);
@@ -106,8 +110,7 @@ IkResult SolveIk(const mjModel* m, const mjData* d, const IkRequest& request) {
   arm.Place(best.q);
   const Pose hand = arm.HandInWorld();
   const Vector6 error = PoseError(goal.pose, hand, goal.axes);
-  IkResult result{
-      best.solved, {d->qpos, d->qpos + m->nq}, error.head<3>().norm(), error.tail<3>().norm()};
+  IkResult result{best.solved, std::move(qpos), error.head<3>().norm(), error.tail<3>().norm()};
   arm.Write(best.q, result.qpos.data());
   if (request.collisions) {
     const Pose before = Frame{mjOBJ_SITE, site}.InWorld(arm.data());

@@ -55,9 +55,7 @@ std::span<const double> ReadLawTorque(const mjData* d, int instance) {
 
 std::string ReadStopReason(const mjModel* m, mjData* d, int instance) {
   Controller& controller = *ControllerOf(d, instance);
-  const bool stopped =
-      controller.cycle().HasBegun() && controller.arm().condition() == Condition::kStoppedShort;
-  if (!stopped) return {};
+  if (!controller.cycle().HasBegun() || !HasStopped(controller.arm().condition())) return {};
   std::string text;
   for (const StopCause& found : ReadStopCauses(m, d, instance))
     text += (text.empty() ? "" : "; ") + found.cause;

@@ -39,8 +39,12 @@ MJREACH_API std::array<double, kStatusSize> ReadStatus(const mjModel* m, mjData*
 /// order from the root. It is empty before the first step, and lasts until the next.
 MJREACH_API std::span<const double> ReadLawTorque(const mjData* d, int instance);
 
-/// What keeps an instance's arm from its target after the last step; empty unless it is at rest
-/// short of it.
+/// Whether an arm in this condition will not get to its target.
+inline bool HasStopped(Condition condition) {
+  return condition == Condition::kStoppedShort || condition == Condition::kNoRoute;
+}
+
+/// What keeps an instance's arm from its target after the last step; empty unless it has stopped.
 MJREACH_API std::string ReadStopReason(const mjModel* m, mjData* d, int instance);
 
 /// Whatever holds it back after the last step, at rest or not, each with its fix.

@@ -65,7 +65,7 @@ Settling Settle(const mjModel* m, mjData* d, int instance, double stay) {
                           result.orientation_error <= kArrivedAngle &&
                           condition != Condition::kInvalidTarget;
     close = is_close ? close + m->opt.timestep : 0;
-    resting = !is_close && condition == Condition::kStoppedShort ? resting + m->opt.timestep : 0;
+    resting = !is_close && HasStopped(condition) ? resting + m->opt.timestep : 0;
     if (close >= stay) result.end = Settling::End::kArrived;
     if (resting >= kLongestRest) result.end = Settling::End::kAtRest;
     if (HasFallen(m, base, FreeBasePose(m, d, dof))) result.end = Settling::End::kFallen;

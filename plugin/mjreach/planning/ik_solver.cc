@@ -40,6 +40,12 @@ constexpr int kRoundIterations = 16;
 // be nearer. With much more, nearer ones are missed.
 constexpr double kNearEnough = 1;
 
+// Solutions within this many rad of each other count as one, and a search ends after this many.
+// Both bound the tests for collisions that a blocked target costs. With a much larger distance or
+// far fewer solutions, the few that fit into a narrow place are missed.
+constexpr double kSameSolution = 0.05;
+constexpr int kMaxSolutions = 512;
+
 constexpr double kTurn = 2 * std::numbers::pi;
 
 Vec3<Lanes> Times(const Mat3<double>& matrix, const Vec3<Lanes>& v) {
@@ -59,7 +65,8 @@ IkSolver::IkSolver(const FrozenArm& arm)
       joints_(arm.tree().link_count()),
       mobility_(arm.size()),
       frames_(arm.tree().link_count()),
-      columns_(arm.size()) {
+      columns_(arm.size()),
+      known_(arm.size(), kMaxSolutions) {
   for (const CouplingMap::Entry& entry : arm.tree().map().motion()) {
     if (arm.tree().Carries(entry.joint, arm.hand_link())) moving_.push_back(entry);
   }
@@ -96,6 +103,7 @@ void IkSolver::Start(const IkGoal& goal, const JointVector& preferred, unsigned 
   SetGoal(goal);
   random_ = RandomShares(seed);
   preferred_ = preferred;
+  known_count_ = 0;
   Seed(0, arm_.Clamp(preferred));
   for (int lane = 1; lane < kLanes; ++lane) Seed(lane, arm_.Sample(random_));
 }
@@ -214,8 +222,22 @@ IkSolver::Attempt IkSolver::Result(int lane) const {
           arm_.Length(q - preferred_), IsSolved(lane)};
 }
 
+void IkSolver::Report(const Attempt& attempt) {
+  if (!std::isfinite(attempt.error)) return;
+  if (attempt.solved) {
+    for (const auto& known : known_.leftCols(known_count_).colwise()) {
+      if (arm_.Length(known - attempt.q) < kSameSolution) return;
+    }
+    if (known_count_ == kMaxSolutions) return;
+    known_.col(known_count_++) = attempt.q;
+  }
+  const auto is_worse = [&](const Attempt& other) { return attempt.IsBetterThan(other); };
+  attempts_.insert(std::find_if(attempts_.begin(), attempts_.end(), is_worse), attempt);
+}
+
 std::span<const IkSolver::Attempt> IkSolver::Round() {
   attempts_.clear();
+  if (known_count_ == kMaxSolutions) return {};
   bool is_near = false;
   for (int iteration = 0; iteration < kRoundIterations && !is_near; ++iteration) {
     Evaluate();
@@ -225,10 +247,7 @@ std::span<const IkSolver::Attempt> IkSolver::Round() {
       if (!ended[lane]) continue;
       const Attempt attempt = Result(lane);
       is_near = is_near || (attempt.solved && attempt.distance < kNearEnough && lane == 0);
-      const auto place =
-          std::find_if(attempts_.begin(), attempts_.end(),
-                       [&](const Attempt& other) { return attempt.IsBetterThan(other); });
-      if (std::isfinite(attempt.error)) attempts_.insert(place, attempt);
+      Report(attempt);
     }
     Step();
     for (int lane = 0; lane < kLanes; ++lane) {

@@ -43,6 +43,7 @@ class IkSolver {
   void Start(const IkGoal& goal, const JointVector& preferred, unsigned seed);
 
   /// Goes on for a few attempts. It returns those that ended, best first, until the next call.
+  /// A solution that it has returned before is left out, and after very many it returns no more.
   std::span<const Attempt> Round();
 
   /// One patient attempt from `q`, which stays on its branch. It ends the search.
@@ -66,6 +67,7 @@ class IkSolver {
   [[nodiscard]] bool IsSolved(int lane) const;
   bool HasStalled(int lane, double least_progress);
   [[nodiscard]] Attempt Result(int lane) const;
+  void Report(const Attempt& attempt);
 
   const FrozenArm& arm_;
   std::vector<CouplingMap::Entry> moving_;  // Those of the links that move the hand.
@@ -86,6 +88,8 @@ class IkSolver {
   Lanes damping_{};
   std::array<Progress, kLanes> progress_;
   std::vector<Attempt> attempts_;
+  Eigen::MatrixXd known_;  // The solutions so far, one to a column.
+  int known_count_ = 0;
 };
 
 }  // namespace mjreach

@@ -58,7 +58,7 @@ RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const Rou
 }
 
 void RoutePlanner::Capture(const mjModel* m, const mjData* d) {
-  arm_.Capture(m, d);
+  arm_.Capture(m, d, d->qpos);
   geometry_.Capture();
 }
 
@@ -69,20 +69,25 @@ Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
 }
 
 // A moving arm goes straight on until it could stop, and the path begins there. Twice the braking
-// distance lets it round that corner without slowing down. This also resets the checker.
+// distance lets it round that corner without slowing down. The smoothing lags by half its window,
+// so the trajectory's origin is that much ahead of the arm. This also resets the checker.
 bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop) {
   const PhaseClock clock(seconds_.search);
   checker_.Reset(Gaps(effort));
-  stop = arm_.start();
+  stop = origin_ = arm_.start();
   checker_.AddEnd(stop);
   const double speed = arm_.Length(request.velocity);
   if (speed == 0) return true;
   const double time = speed / timer_.Deceleration(request.limits, stop, request.velocity);
   if (time * speed < kShortestMove) return true;
+  const auto clamp = [this](const JointVector& q) -> JointVector {
+    return q.cwiseMax(arm_.lower().cwiseMin(arm_.start()))
+        .cwiseMin(arm_.upper().cwiseMax(arm_.start()));
+  };
+  origin_ = clamp(arm_.start() + request.smoothing / 2 * request.velocity);
   for (const double share : {1.0, 0.5}) {
-    const JointVector ahead = arm_.start() + share * time * request.velocity;
-    stop = ahead.cwiseMax(arm_.lower().cwiseMin(arm_.start()))
-               .cwiseMin(arm_.upper().cwiseMax(arm_.start()));
+    const JointVector ahead = origin_ + share * time * request.velocity;
+    stop = clamp(ahead);
     if (arm_.Length(stop - ahead) < kSmallestBlend && checker_.IsFree(arm_.start(), stop)) {
       checker_.AddEnd(stop);
       return true;
@@ -140,7 +145,7 @@ RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const 
 }
 
 void RoutePlanner::SetCorners(Trajectory& trajectory) const {
-  trajectory.StayAt(arm_.start());
+  trajectory.StayAt(origin_);
   int last = 0;
   for (const JointVector& corner : path_) {
     const double length = arm_.Length(corner - trajectory.corners.col(last));

@@ -88,6 +88,7 @@ class RoutePlanner {
   PathTimer timer_;
   double clearance_;
   bool clears_everything_;
+  JointVector origin_;  // Where the trajectory begins.
   Path path_;
   Seconds seconds_;
 };

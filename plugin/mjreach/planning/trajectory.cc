@@ -64,7 +64,8 @@ Eigen::Vector2d Trajectory::Progress(double t) const {
   return {distance[knot] + 0.5 * (speed[knot] + now) * elapsed, now};
 }
 
-// The mean velocity and acceleration are exact. The mean position is by Simpson's rule.
+// The mean velocity and acceleration are exact. The mean position is by Simpson's rule, on each
+// half.
 JointReference Trajectory::Sample(double t) const {
   const auto at = [this](double instant) {
     const Eigen::Vector2d progress = Progress(instant);
@@ -73,10 +74,11 @@ JointReference Trajectory::Sample(double t) const {
     return point;
   };
   const JointReference first = at(t - smoothing);
-  const JointReference middle = at(t - smoothing / 2);
   const JointReference last = at(t);
-  return {middle.q + (first.q - 2 * middle.q + last.q) / 6, (last.q - first.q) / smoothing,
-          (last.v - first.v) / smoothing};
+  const JointVector middle = at(t - smoothing / 2).q;
+  const JointVector quarters = at(t - 0.25 * smoothing).q + at(t - 0.75 * smoothing).q;
+  return {middle + (first.q + last.q - 2 * middle) / 12 + (quarters - 2 * middle) / 3,
+          (last.q - first.q) / smoothing, (last.v - first.v) / smoothing};
 }
 
 }  // namespace mjreach

@@ -1,20 +1,18 @@
-"""Routes: random poses over an arm's whole range, and the cluttered scenes."""
+"""An arm's trips to its targets in simulation, judged by the engine's own poses and contacts."""
 
 import dataclasses
-import json
-import os
-from pathlib import Path
+import multiprocessing
 
 import mujoco
 import numpy as np
-from paired import seconds
 
 import mjreach
 
 # A run has arrived once the hand stays this near, in m and rad, with the local law in charge.
 TOLERANCE = 1e-3, np.radians(0.5)
 STAY = 0.3
-PATIENCE = 12
+PATIENCE = 30
+STRANDED = 1  # s without a route, after which a run is given up.
 
 
 @dataclasses.dataclass
@@ -31,7 +29,7 @@ class Run:
 
 
 class Robot:
-    """A model with one instance, judged by the engine's own poses and contacts."""
+    """A model with one instance, which has a status sensor."""
 
     def __init__(self, model, site=None):
         self.model, self.site = model, site and model.site(site).id
@@ -46,6 +44,21 @@ class Robot:
             depth[body] = 1 + max(own) if own else depth[model.body_parentid[body]]
         self.depth = depth[model.geom_bodyid]
         self.joints = sorted(driven)
+        self.limp = self.limp_bodies(driven)[model.geom_bodyid]
+        self.base = (self.depth == 0) & (model.geom_bodyid != 0)
+
+    def limp_bodies(self, driven):
+        """Those that hang from the arm by a joint with no motor, such as a humanoid's other arm."""
+        model = self.model
+        hand = model.jnt_bodyid[max(driven)] if self.site is None else model.site_bodyid[self.site]
+        servos = model.actuator_trnid[model.actuator_biastype != 0, 0]
+        limp, in_hand = np.zeros((2, model.nbody), bool)
+        for body in range(1, model.nbody):
+            parent, joints = model.body_parentid[body], np.flatnonzero(model.jnt_bodyid == body)
+            in_hand[body] = body == model.body_weldid[hand] or in_hand[parent]
+            is_free = any(joint not in driven and joint not in servos for joint in joints)
+            limp[body] = not in_hand[body] and (limp[parent] or is_free)
+        return limp
 
     def driven_joints(self):
         model = self.model
@@ -62,8 +75,10 @@ class Robot:
     def touches(self, data):
         if not data.ncon:
             return False
-        depth = self.depth[data.contact.geom[data.contact.exclude == 0]]
-        return bool((depth[:, 0] != depth[:, 1]).any())
+        geoms = data.contact.geom[data.contact.exclude == 0]
+        depth = self.depth[geoms]
+        rests = (self.limp[geoms] & (depth > 0) & self.base[geoms[:, ::-1]]).any(axis=1)
+        return bool(((depth[:, 0] != depth[:, 1]) & ~rests).any())
 
     def pose(self, qpos):
         """The hand's pose at a whole qpos, and whether the arm touches something there."""
@@ -78,66 +93,29 @@ class Robot:
         if self.site is None:
             data.ctrl[self.actuators] = qpos[model.jnt_qposadr[self.joints]]
         else:
-            data.mocap_pos[-1], data.mocap_quat[-1], _ = self.pose(qpos)
+            self.scratch.mocap_pos, self.scratch.mocap_quat = data.mocap_pos, data.mocap_quat
+            target = model.body("arm_target").mocapid[0]
+            data.mocap_pos[target], data.mocap_quat[target], _ = self.pose(qpos)
 
-    def run(self, patience=PATIENCE):
+    def run(self):
         model, data = self.model, self.data
         status = data.sensordata[self.status :]
-        began, since, touched, path = data.time, data.time, False, []
-        while data.time - since < STAY and data.time - began < patience:
+        began = since = hopeful = data.time
+        touched, path = False, []
+        while data.time < min(since + STAY, began + PATIENCE, hopeful + STRANDED):
             mujoco.mj_step(model, data)
             touched = touched or self.touches(data)
             path.append(data.qpos.copy())
-            routing = status[mjreach.Status.CONDITION] >= mjreach.Condition.FOLLOWING_ROUTE
+            condition = int(status[mjreach.Status.CONDITION])
+            if condition != mjreach.Condition.NO_ROUTE:
+                hopeful = data.time
+            routing = condition >= mjreach.Condition.FOLLOWING_ROUTE
             if routing or status[0] > TOLERANCE[0] or status[1] > TOLERANCE[1]:
                 since = data.time
         moves = np.diff(np.array(path)[:, model.jnt_qposadr[self.joints]], axis=0)
         length = np.linalg.norm(moves, axis=1).sum()
-        arrived = data.time - since >= STAY
-        return Run(arrived, touched, length, since - began, int(status[mjreach.Status.CONDITION]))
-
-
-def problems():
-    return json.loads((Path(os.environ["MJREACH_CLUTTER"]) / "panda.json").read_text())
-
-
-def panda(controller):
-    """Without the meshes that are only drawn, which are slow to compile."""
-    folder = Path(os.environ["MJREACH_ROBOTS"])
-    spec = mujoco.MjSpec.from_file(str(folder / "franka_emika_panda" / "panda.xml"))
-    for geom in [geom for geom in spec.geoms if not geom.contype]:
-        spec.delete(geom)
-    used = {geom.meshname for geom in spec.geoms}
-    for mesh in [mesh for mesh in spec.meshes if mesh.name not in used]:
-        spec.delete(mesh)
-    spec.body("hand").add_site(name="tool")
-    mjreach.attach(spec, site="tool", controller=controller, status=True, repair=False, route=True)
-    return spec
-
-
-def cluttered(spec, problem, controller):
-    """The Panda at a problem's start, with its target at the goal."""
-    spec = spec.copy()
-    for geom in problem["geoms"]:
-        spec.worldbody.add_geom(
-            type=getattr(mujoco.mjtGeom, f"mjGEOM_{geom['type'].upper()}"),
-            size=[*geom["size"], 0][:3],
-            pos=geom["pos"],
-            quat=geom["quat"],
-        )
-    robot = Robot(spec.compile(), None if controller == "joint" else "tool")
-    fingers = [0.04, 0.04]
-    robot.data.qpos = problem["start"] + fingers
-    robot.data.actuator("actuator8").ctrl = 255
-    robot.aim(np.array(problem["goal"] + fingers))
-    return robot
-
-
-def on_a_floor(arm, controller):
-    spec = mujoco.MjSpec.from_file(arm.file)
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
-    mjreach.attach(spec, site=arm.site, controller=controller, status=True, route=True)
-    return Robot(spec.compile(), arm.site)
+        arrived = data.time >= since + STAY
+        return Run(arrived, touched, length, since - began, condition)
 
 
 def random_poses(robot, count, seed=0):
@@ -159,10 +137,17 @@ def random_poses(robot, count, seed=0):
 
 def tour(robot, count):
     """Visits random poses one after another, from the first keyframe."""
-    mujoco.mj_resetDataKeyframe(robot.model, robot.data, 0)
+    start = mujoco.mj_name2id(robot.model, mujoco.mjtObj.mjOBJ_KEY, "arm_start")
+    mujoco.mj_resetDataKeyframe(robot.model, robot.data, max(start, 0))
     robot.run()
     runs = []
     for qpos in random_poses(robot, count):
         robot.aim(qpos)
         runs.append(robot.run())
     return runs
+
+
+def in_parallel(work, jobs):
+    """For work that is not timed. Each job is a tuple of arguments."""
+    with multiprocessing.get_context("fork").Pool() as pool:
+        return pool.starmap(work, jobs, chunksize=1)
