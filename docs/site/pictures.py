@@ -11,7 +11,12 @@ from PIL import Image
 import mjreach
 
 ARMS = ("two_link", "three_link", "rpp", "six_joint", "seven_joint")
-SCENES = {"demo": 0.14, "obstacle": 0.3, "wipe": 1.5}  # With the time of the picture, in s.
+SCENES = {
+    "demo": 0.14,
+    "obstacle": 0.3,
+    "wipe": 1.5,
+    "shelf": 0.4,
+}  # With the time of the picture, in s.
 
 
 def render(scene: str, seconds: float, file: Path) -> None:

@@ -52,12 +52,15 @@ class Robot:
         model = self.model
         hand = model.jnt_bodyid[max(driven)] if self.site is None else model.site_bodyid[self.site]
         servos = model.actuator_trnid[model.actuator_biastype != 0, 0]
-        limp, in_hand = np.zeros((2, model.nbody), bool)
+        limp, in_hand, carries_hand = np.zeros((3, model.nbody), bool)
+        body = hand
+        while body:
+            carries_hand[body], body = True, model.body_parentid[body]
         for body in range(1, model.nbody):
             parent, joints = model.body_parentid[body], np.flatnonzero(model.jnt_bodyid == body)
             in_hand[body] = body == model.body_weldid[hand] or in_hand[parent]
             is_free = any(joint not in driven and joint not in servos for joint in joints)
-            limp[body] = not in_hand[body] and (limp[parent] or is_free)
+            limp[body] = not (in_hand[body] or carries_hand[body]) and (limp[parent] or is_free)
         return limp
 
     def driven_joints(self):

@@ -43,9 +43,9 @@ void Clearances::AddEnd(const JointVector& q) {
     const double at_end =
         gap.size - std::max(kUsableShare * gap.size, 2 * kSlack * arm_.scale().reach);
     if (at_end >= usual || relaxations_.size() == kMaxRelaxations) continue;
-    const double room = geometry_.WidestGap(gap.geom, gap.other, 2 * usual);
     // Neighbouring links may be close in most configurations, so they need not regain anything.
     const bool stays = geometry_.IsOwn(gap.other) && at_end > 0;
+    const double room = stays ? gap.size : geometry_.WidestGap(gap.geom, gap.other, 2 * usual);
     relaxations_.push_back({gap.geom, gap.other, static_cast<int>(ends_.size()) - 1, at_end,
                             stays ? 0 : (usual - at_end) / kRegainDistance,
                             room > 2 * kSlack * arm_.scale().reach ? room / 2 : -kInfinity});
