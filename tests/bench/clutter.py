@@ -1,5 +1,6 @@
 """Routes among shelves, tables and cages: MotionBenchMaker's problems for the Panda."""
 
+import copy
 import functools
 import json
 import os
@@ -53,17 +54,20 @@ def solve(problem, controller):
 
 
 def route_times(problem, controller, plain_step):
-    """In plain steps: the search, a repeated call, and what the first call takes beyond that."""
+    """In plain steps: the search, a repeated call, and what first calls take beyond that."""
     robot = cluttered(problem, controller)
+    # Otherwise the meshes would have their spheres from an earlier problem.
+    robot.model.mesh_vert *= 1 + np.random.default_rng().uniform(-1e-7, 1e-7, (robot.model.nmeshvert, 3))
     call = functools.partial(mjreach.route, robot.model, robot.data)
     first = paired.seconds(call)
+    other_data = paired.seconds(functools.partial(mjreach.route, robot.model, copy.copy(robot.data)))
     search, repeated, step = np.median(
         paired.rounds(
             3, lambda: call().seconds["search"], lambda: paired.seconds(call), plain_step
         ),
         axis=1,
     )
-    return np.array([search, repeated, first - repeated]) / step
+    return np.array([search, repeated, first - repeated, other_data - repeated]) / step
 
 
 def report(plain_step):
@@ -84,6 +88,6 @@ def report(plain_step):
     print("  In contact-free mj_steps of the iiwa, the median and the 95th percentile")
     for controller, goal in (("joint", "joint positions"), ("osc", "the hand's pose")):
         times = [route_times(problem, controller, plain_step) for problem in problems]
-        labels = "search and shortening", "a repeated call", "one-time set-up"
+        labels = "search and shortening", "a repeated call", "set-up", "set-up of another mjData"
         figures = zip(labels, *np.percentile(times, [50, 95], axis=0), strict=True)
         print(f"  to {goal}: " + "; ".join(f"{n} {a:.0f}, {b:.0f}" for n, a, b in figures))

@@ -101,6 +101,26 @@ BOOST_AUTO_TEST_CASE(spheres_hold_their_geom_and_it_holds_their_cores) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_shared_cover_belongs_to_its_hull_and_not_to_a_model) {
+  Random random(1);
+  const Sim sim(MixedScene(random));
+  const auto first_sphere = [&sim] {
+    SphereCover cover;
+    cover.Update(sim.m, sim.Id(mjOBJ_GEOM, "g6"));
+    return cover.spheres().front();
+  };
+  const auto stretch = [&sim](float factor) {
+    Eigen::VectorXf::Map(sim.m->mesh_vert, 3 * sim.m->nmeshvert) *= factor;
+    Eigen::VectorXd::Map(sim.m->geom_aabb, 6 * sim.m->ngeom) *= factor;
+  };
+  const SphereCover::Sphere original = first_sphere();
+  stretch(2);
+  BOOST_TEST(first_sphere().radius == 2 * original.radius);
+  stretch(0.5);
+  BOOST_TEST(first_sphere().radius == original.radius);
+  BOOST_TEST((first_sphere().centre == original.centre));
+}
+
 BOOST_AUTO_TEST_CASE(the_filter_passes_the_pairs_that_the_engine_does) {
   for (const int flags : {0, static_cast<int>(mjDSBL_FILTERPARENT)}) {
     Random random(2);

@@ -22,7 +22,8 @@ FILES = {
 ANYWHERE = {"export.h", "status.h", "host/error.h"}
 IMPLEMENTS = {("scene/attach_edit.h", "host/attach.h")}
 # Pairs that the table's order would allow, but that must stay apart.
-APART = {("arm", "control"), ("collision", "control"), ("ocp", "control"), ("control", "ilqr")}
+APART = {(user, "control") for user in ("arm", "collision", "ocp", "planning")}
+APART |= {("control", "ilqr")}
 USES_MJU_BOXQP = "ilqr/box_qp.cc"
 
 

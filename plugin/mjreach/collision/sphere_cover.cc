@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <numbers>
+#include <string_view>
 
 #include "mjreach/arm/engine.h"
 
@@ -15,6 +17,9 @@ constexpr double kSpacing = 0.3;
 
 // A cylinder is taken for a prism with this many sides, which is 2% wider.
 constexpr int kCylinderSides = 16;
+
+// The process remembers the covers of up to this many hulls, in half a megabyte.
+constexpr std::size_t kSharedCovers = 1024;
 
 using Triangle = std::array<Vector3, 3>;
 
@@ -62,6 +67,18 @@ void ForEachFace(const mjModel* m, int geom, auto visit) {
   const Vector6 box = BoundingBox(m, geom);
   ForEachPrismFace(box.head<3>(), box.tail<3>(),
                    m->geom_type[geom] == mjGEOM_CYLINDER ? kCylinderSides : 4, visit);
+}
+
+// Of all that a hull's cover depends on.
+std::size_t HashOfHull(const mjModel* m, int geom) {
+  std::size_t hash = 0;
+  const auto add = [&hash](const auto& numbers) {
+    const std::string_view bytes(reinterpret_cast<const char*>(&numbers), sizeof(numbers));
+    hash = 31 * hash + std::hash<std::string_view>{}(bytes);
+  };
+  add(BoundingBox(m, geom));
+  ForEachFace(m, geom, add);
+  return hash;
 }
 
 // A triangle, less what up to four planes have cut off (Sutherland and Hodgman, 1974).
@@ -148,9 +165,32 @@ void SphereCover::Update(const mjModel* m, int geom) {
   const int type = m->geom_type[geom];
   if (type == mjGEOM_SPHERE || type == mjGEOM_CAPSULE) {
     CoverRound(size[0], type == mjGEOM_SPHERE ? 0 : size[1]);
+  } else if (HasHull(m, geom)) {
+    CoverHull(m, geom);
   } else {
     CoverPolyhedron(m, geom);
   }
+}
+
+// Every mjData of a model shares the work. Hulls are known by their contents, since a model's
+// address can pass to another.
+void SphereCover::CoverHull(const mjModel* m, int geom) {
+  struct Shared {
+    std::size_t hash, count;
+    decltype(spheres_) spheres;
+  };
+  static std::mutex mutex;
+  static std::array<Shared, kSharedCovers> covers{};
+
+  const std::size_t hash = HashOfHull(m, geom);
+  const std::scoped_lock lock(mutex);
+  Shared& shared = covers[hash % kSharedCovers];
+  if (shared.count == 0 || shared.hash != hash) {
+    CoverPolyhedron(m, geom);
+    shared = {hash, count_, spheres_};
+  }
+  count_ = shared.count;
+  spheres_ = shared.spheres;
 }
 
 void SphereCover::CoverRound(double radius, double half_length) {

@@ -20,8 +20,7 @@ class SphereCover {
   struct Sphere {
     Vector3 centre;  ///< In the geom's frame.
     double radius;
-    double
-        core;  ///< The radius of a sphere at that centre that is inside the geom; may be negative.
+double core;  ///< The radius of a sphere there that is inside the geom; may be negative.
   };
 
   /// Covers a geom, unless it has done so already at this size. It does not allocate.
@@ -31,6 +30,7 @@ class SphereCover {
 
  private:
   void CoverRound(double radius, double half_length);
+  void CoverHull(const mjModel* m, int geom);
   void CoverPolyhedron(const mjModel* m, int geom);
 
   std::array<Sphere, kMaxSpheres> spheres_{};
