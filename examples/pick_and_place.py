@@ -1,6 +1,7 @@
 """Picks a box from a table and stands it on a shelf. The plugin finds each route."""
 
 import mujoco
+from numpy.typing import ArrayLike
 
 import mjreach
 
@@ -10,7 +11,7 @@ status = data.sensor("arm_status").data
 DOWN, FORWARDS = [0, 0, 1, 0], [0.5, -0.5, 0.5, 0.5]
 
 
-def move(position, orientation):
+def move(position: ArrayLike, orientation: ArrayLike) -> None:
     data.mocap_pos[0], data.mocap_quat[0] = position, orientation
     mujoco.mj_step(model, data)
     while status[mjreach.Status.CONDITION] == mjreach.Condition.FOLLOWING_ROUTE:
@@ -18,7 +19,7 @@ def move(position, orientation):
     mujoco.mj_step(model, data, 300)  # The local law finishes a target that needs contact.
 
 
-def grip(closure):
+def grip(closure: float) -> None:
     data.actuator("grip").ctrl = closure
     mujoco.mj_step(model, data, 200)
 

@@ -57,10 +57,14 @@ def route_times(problem, controller, plain_step):
     """In plain steps: the search, a repeated call, and what first calls take beyond that."""
     robot = cluttered(problem, controller)
     # Otherwise the meshes would have their spheres from an earlier problem.
-    robot.model.mesh_vert *= 1 + np.random.default_rng().uniform(-1e-7, 1e-7, (robot.model.nmeshvert, 3))
+    robot.model.mesh_vert *= 1 + np.random.default_rng().uniform(
+        -1e-7, 1e-7, (robot.model.nmeshvert, 3)
+    )
     call = functools.partial(mjreach.route, robot.model, robot.data)
     first = paired.seconds(call)
-    other_data = paired.seconds(functools.partial(mjreach.route, robot.model, copy.copy(robot.data)))
+    other_data = paired.seconds(
+        functools.partial(mjreach.route, robot.model, copy.copy(robot.data))
+    )
     search, repeated, step = np.median(
         paired.rounds(
             3, lambda: call().seconds["search"], lambda: paired.seconds(call), plain_step

@@ -114,7 +114,8 @@ def measure(problem, sides, targets, plain_step):
 
 def report(arms, plain_step):
     print(
-        f"\nInverse kinematics, in contact-free mj_steps of the {arms[0].name}: the median and the 95th percentile"
+        f"\nInverse kinematics, in contact-free mj_steps of the {arms[0].name}: "
+        "the median and the 95th percentile"
     )
     for arm in arms:
         problem = Problem(arm)

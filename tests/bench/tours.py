@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 import mujoco
-from trips import Robot, in_parallel, tour
 import numpy as np
+from trips import Robot, in_parallel, tour
 
 import mjreach
 

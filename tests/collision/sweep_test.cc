@@ -208,7 +208,9 @@ BOOST_AUTO_TEST_CASE(a_wire_does_not_slip_between_the_samples) {
   const Sim sim(R"(<mujoco><worldbody><geom type="capsule" size="1e-4 .1" pos=".99 0 0"/>
       <body><joint/><geom type="capsule" fromto="0 0 0 1 0 0" size="1e-4"/><site name="hand" pos="1 0 0"/></body>
       </worldbody></mujoco>)");
-  FrozenArm arm(sim.m, ChainTo(sim.m, 1).value().tree, {mjOBJ_SITE, sim.site});
+  const std::optional<JointChain> chain = ChainTo(sim.m, 1);
+  if (!chain) throw std::logic_error("The scene has no chain.");
+  FrozenArm arm(sim.m, chain->tree, {mjOBJ_SITE, sim.site});
   ArmGeometry geometry(sim.m, arm);
   MotionChecker checker(sim.m, arm, geometry);
   arm.Capture(sim.m, sim.d, sim.d->qpos);

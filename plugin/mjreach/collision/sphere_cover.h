@@ -20,7 +20,7 @@ class SphereCover {
   struct Sphere {
     Vector3 centre;  ///< In the geom's frame.
     double radius;
-double core;  ///< The radius of a sphere there that is inside the geom; may be negative.
+    double core;  ///< The radius of a sphere there that is inside the geom; may be negative.
   };
 
   /// Covers a geom, unless it has done so already at this size. It does not allocate.

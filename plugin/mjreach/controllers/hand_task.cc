@@ -91,6 +91,7 @@ void HandTask::ExpectArrival(const JointVector& end) {
 
 // The margins return as fast as the arm makes room for them.
 void HandTask::RegainMargins(const mjModel* m, mjData* d, const Stage& stage) {
+  if (!memory_.arrival) return;
   Eigen::Vector2d& conceded = memory_.arrival->conceded;
   if (stage.first && conceded.any())
     conceded = conceded.cwiseMin(obstacles_.NeededConcession(m, d));
@@ -103,8 +104,8 @@ Vector6 HandTask::Error(const Pose& target, const Pose& hand) const {
 }
 
 TaskState& HandTask::Read(const mjModel* m, const mjData* d, const Stage& stage) {
-  if (posture_key_ >= 0) {
-    if (!memory_.arrival || !memory_.arrival->has_happened) memory_.posture = *KeyPosture(m);
+  if (const std::optional<JointVector> key = KeyPosture(m)) {
+    if (!memory_.arrival || !memory_.arrival->has_happened) memory_.posture = *key;
   } else if (stage.first && (stage.fresh || arm_.IsHandedOver())) {
     memory_.posture = arm_.state().q;
   }

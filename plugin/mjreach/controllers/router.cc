@@ -64,7 +64,8 @@ int Router::MaxStateSize(const Config& config, int joints, bool has_hand) {
 
 // A route is tracked at twice the local law's rate, since it passes close to obstacles.
 Router::Router(const Config& config, DrivenArm& arm, HandTask* task, double rate)
-    : arm_(arm),
+    : is_on_(config.Flag("route")),
+      arm_(arm),
       task_(task),
       hand_(HandOf(config.model(), arm, task)),
       scale_(
@@ -73,12 +74,11 @@ Router::Router(const Config& config, DrivenArm& arm, HandTask* task, double rate
                               task != nullptr ? scale_ : ArmScale::None(arm.size()))),
       rate_(std::min(2 * rate, FastestRate(config.model()->opt.timestep))),
       torque_limits_({rate_, JointVector::Constant(arm.size(), kInfinity)}, scale_, 0),
-      has_clearance_(config.Has("clearance")) {
-  if (!config.Flag("route")) return;
-  memory_.emplace(arm.size(), task != nullptr);
-  candidate_.emplace(arm.size());
+      has_clearance_(config.Has("clearance")),
+      memory_(arm.size(), task != nullptr),
+      candidate_(arm.size()) {
   const mjModel* m = config.model();
-  if (task != nullptr &&
+  if (is_on_ && task != nullptr &&
       LastJointOfBodies(m, arm.coupling().joints())[task->hand().target().Body(m)] >= 0) {
     config.Reject("route",
                   "needs a target that the driven joints do not move. Put it on a mocap body.");
@@ -142,105 +142,102 @@ double Router::JumpsFromArm(const mjData* d, const Target& target) const {
 }
 
 Router::Reason Router::WhileFollowing(const mjModel* m, const mjData* d, const Target& target) {
-  Memory& memory = *memory_;
-  const Trajectory& route = memory.trajectory;
-  const bool has_ended = memory.clock >= route.Duration();
-  if (memory.idle < kMonitorPeriod && !has_ended) return Reason::kNone;
-  memory.idle = 0;
-  if (memory.is_due || memory.phase == Phase::kBraking) return Reason::kJump;
-  if ((arm_.state().q - route.Sample(memory.clock).q).cwiseQuotient(scale_.unit).norm() > kShove &&
+  const Trajectory& route = memory_.trajectory;
+  const bool has_ended = memory_.clock >= route.Duration();
+  if (memory_.idle < kMonitorPeriod && !has_ended) return Reason::kNone;
+  memory_.idle = 0;
+  if (memory_.is_due || memory_.phase == Phase::kBraking) return Reason::kJump;
+  if ((arm_.state().q - route.Sample(memory_.clock).q).cwiseQuotient(scale_.unit).norm() > kShove &&
       !has_ended) {
     return Reason::kJump;
   }
-  if (Jumps(memory.planned, target) > 1) return Reason::kDrift;
+  if (Jumps(memory_.planned, target) > 1) return Reason::kDrift;
   if (has_ended) {
-    memory.phase = Phase::kLocal;
+    memory_.phase = Phase::kLocal;
     return Reason::kNone;
   }
-  return Captured(m, d).IsFree(route, route.Progress(memory.clock)[0]) ? Reason::kNone
-                                                                       : Reason::kJump;
+  return Captured(m, d).IsFree(route, route.Progress(memory_.clock)[0]) ? Reason::kNone
+                                                                        : Reason::kJump;
 }
 
 // It also ends the phase kStranded, once the target or the arm gets going.
 bool Router::IsBlocked(const Target& target, double miss) {
-  Checkpoint& checkpoint = memory_->checkpoint;
+  Checkpoint& checkpoint = memory_.checkpoint;
   const double timestep = arm_.state().timestep;
   checkpoint.age += timestep;
   if (checkpoint.age < kBlockedTime / DefaultRate(timestep)) return false;
   const bool is_blocked =
       miss > 1 && 2 * miss > checkpoint.miss && Jumps(checkpoint.target, target) < kLeastChange;
   checkpoint = {0, miss, target};
-  if (!is_blocked) memory_->phase = Phase::kLocal;
+  if (!is_blocked) memory_.phase = Phase::kLocal;
   return is_blocked;
 }
 
 // The same search is not made twice. A changed scene only matters if the last one failed.
 bool Router::IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target) {
-  Memory& memory = *memory_;
-  if (!memory.has_searched) return true;
-  if (memory.idle < std::min(std::ldexp(kFirstWait, std::min(memory.failures, 10)), kLongestWait))
+  if (!memory_.has_searched) return true;
+  if (memory_.idle < std::min(std::ldexp(kFirstWait, std::min(memory_.failures, 10)), kLongestWait))
     return false;
-  memory.idle = 0;
-  if (Jumps(memory.planned, target) > kLeastChange ||
+  memory_.idle = 0;
+  if (Jumps(memory_.planned, target) > kLeastChange ||
       (arm_.state().q - End()).cwiseQuotient(scale_.unit).cwiseAbs().maxCoeff() > kJointJump) {
     return true;
   }
-  return memory.failures > 0 &&
-         std::abs(Captured(m, d).geometry().Fingerprint() - memory.fingerprint) >
+  return memory_.failures > 0 &&
+         std::abs(Captured(m, d).geometry().Fingerprint() - memory_.fingerprint) >
              kLeastChange * kJumpDistance * scale_.reach;
 }
 
 void Router::Search(const mjModel* m, const mjData* d, const Target& target, Reason reason) {
   using Outcome = RoutePlanner::Outcome;
-  Memory& memory = *memory_;
-  const Outcome outcome = Plan(m, d, target, memory.failures, *candidate_);
-  memory.idle = 0;
+  const Outcome outcome = Plan(m, d, target, memory_.failures, candidate_);
+  memory_.idle = 0;
   // The old route may curve away from what lies straight ahead.
-  memory.is_due = outcome == Outcome::kTooFast && memory.phase == Phase::kFollowing &&
-                  memory.clock < memory.trajectory.Duration() &&
-                  planner_->IsFree(memory.trajectory, memory.trajectory.Progress(memory.clock)[0]);
-  if (memory.is_due) return;
+  memory_.is_due =
+      outcome == Outcome::kTooFast && memory_.phase == Phase::kFollowing &&
+      memory_.clock < memory_.trajectory.Duration() &&
+      planner_->IsFree(memory_.trajectory, memory_.trajectory.Progress(memory_.clock)[0]);
+  if (memory_.is_due) return;
 
-  memory.trajectory = *candidate_;
-  memory.clock = 0;
-  memory.planned = target;
-  memory.has_searched = true;
-  memory.had_goal = outcome != Outcome::kNoGoal;
-  memory.fingerprint = planner_->geometry().Fingerprint();
+  memory_.trajectory = candidate_;
+  memory_.clock = 0;
+  memory_.planned = target;
+  memory_.has_searched = true;
+  memory_.had_goal = outcome != Outcome::kNoGoal;
+  memory_.fingerprint = planner_->geometry().Fingerprint();
   if (outcome == Outcome::kTooFast) {
-    memory.phase = Phase::kBraking;
+    memory_.phase = Phase::kBraking;
   } else if (!RoutePlanner::IsRoute(outcome)) {
-    ++memory.failures;
-    memory.phase = reason == Reason::kBlocked ? Phase::kStranded : Phase::kWaiting;
+    ++memory_.failures;
+    memory_.phase = reason == Reason::kBlocked ? Phase::kStranded : Phase::kWaiting;
   } else {
-    memory.failures = 0;
+    memory_.failures = 0;
     // A target that is moving, or a contact that is at hand, is a matter for the local law.
     const bool is_local =
         (reason == Reason::kDrift && outcome == Outcome::kDirect) ||
         (planner_->StandsOff() && reason == Reason::kBlocked && JumpsFromArm(d, target) < 2);
-    memory.phase = is_local ? Phase::kLocal : Phase::kFollowing;
-    if (is_local) memory.trajectory.StayAt(arm_.state().q);
+    memory_.phase = is_local ? Phase::kLocal : Phase::kFollowing;
+    if (is_local) memory_.trajectory.StayAt(arm_.state().q);
   }
 }
 
 void Router::Update(const mjModel* m, const mjData* d, const Target& target, double miss) {
-  Memory& memory = *memory_;
-  const bool restart = memory.phase == Phase::kSuspended;
+  const bool restart = memory_.phase == Phase::kSuspended;
   if (!planner_) Captured(m, d);
-  const double moved = restart ? kInfinity : Jumps(memory.last, target);
-  memory.last = target;
-  memory.clock += m->opt.timestep;
-  memory.idle += m->opt.timestep;
-  if (restart || HasArm()) memory.checkpoint = {0, mjMAXVAL, target};
+  const double moved = restart ? kInfinity : Jumps(memory_.last, target);
+  memory_.last = target;
+  memory_.clock += m->opt.timestep;
+  memory_.idle += m->opt.timestep;
+  if (restart || HasArm()) memory_.checkpoint = {0, mjMAXVAL, target};
 
   Reason reason = Reason::kNone;
   if (restart && JumpsFromArm(d, target) <= 1) {
-    memory.phase = Phase::kLocal;
+    memory_.phase = Phase::kLocal;
   } else if (moved > 1) {
     reason = Reason::kJump;
-  } else if (memory.phase == Phase::kFollowing || memory.phase == Phase::kBraking) {
+  } else if (memory_.phase == Phase::kFollowing || memory_.phase == Phase::kBraking) {
     reason = WhileFollowing(m, d, target);
-  } else if (memory.phase == Phase::kWaiting) {
+  } else if (memory_.phase == Phase::kWaiting) {
     if (IsWorthRetrying(m, d, target)) reason = moved > 0 ? Reason::kDrift : Reason::kJump;
   } else if (IsBlocked(target, miss) && IsWorthRetrying(m, d, target)) {
     reason = Reason::kBlocked;
@@ -249,13 +246,13 @@ void Router::Update(const mjModel* m, const mjData* d, const Target& target, dou
 }
 
 bool Router::IsParked() const {
-  return memory_->phase == Phase::kWaiting && memory_->clock >= memory_->trajectory.Duration();
+  return memory_.phase == Phase::kWaiting && memory_.clock >= memory_.trajectory.Duration();
 }
 
 // Under a semi-implicit integrator, the arm's velocity is the mean over the step that has ended.
 JointVector Router::Acceleration(const Stage& stage) const {
   const ArmState& arm = arm_.state();
-  const JointReference reference = memory_->trajectory.Sample(memory_->clock + stage.elapsed);
+  const JointReference reference = memory_.trajectory.Sample(memory_.clock + stage.elapsed);
   const JointVector velocity = reference.v - 0.5 * arm.semi_implicit_step * reference.acceleration;
   return reference.acceleration + rate_ * rate_ * (reference.q - arm.q) +
          2 * rate_ * (velocity - arm.v);
@@ -271,20 +268,20 @@ Command Router::Follow(const mjModel* m, const mjData* d, const Stage& stage) {
 }
 
 void Router::Report() const {
-  if (!IsOn() || memory_->phase <= Phase::kLocal) return;
-  const bool is_on_route = memory_->phase == Phase::kFollowing || memory_->phase == Phase::kBraking;
+  if (!IsOn() || memory_.phase <= Phase::kLocal) return;
+  const bool is_on_route = memory_.phase == Phase::kFollowing || memory_.phase == Phase::kBraking;
   arm_.Report(is_on_route ? Condition::kFollowingRoute : Condition::kNoRoute);
 }
 
 void Router::Draw(const mjModel* m, const mjData* d, mjvScene* scene) {
-  if (!IsOn() || memory_->phase != Phase::kFollowing) return;
+  if (!IsOn() || memory_.phase != Phase::kFollowing) return;
   FrozenArm& arm = Captured(m, d).arm();
-  const Trajectory& route = memory_->trajectory;
+  const Trajectory& route = memory_.trajectory;
   // The points stay where they are, and drop out as the hand passes them.
   Eigen::Matrix<double, 3, 41> points;
   for (int i = 0; i < points.cols(); ++i) {
     const double time = route.Duration() * i / static_cast<double>(points.cols() - 1);
-    arm.Place(route.Sample(std::max(time, memory_->clock)).q);
+    arm.Place(route.Sample(std::max(time, memory_.clock)).q);
     points.col(i) = arm.HandInWorld().position;
   }
   DrawPath(scene, points, scale_.reach, PathKind::kRoute);

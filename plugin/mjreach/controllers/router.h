@@ -65,7 +65,7 @@ class Router {
   /// `task` is null for `mjreach.joint`. `rate` is the local law's, rad/s.
   Router(const Config& config, DrivenArm& arm, HandTask* task, double rate);
 
-  [[nodiscard]] bool IsOn() const { return memory_.has_value(); }
+  [[nodiscard]] bool IsOn() const { return is_on_; }
 
   /// Call this in a step's first stage, if IsOn(). `miss` is how far the local law was from its
   /// target in the last step, in the tolerances of StallDetector.
@@ -73,17 +73,17 @@ class Router {
 
   /// Drops any route, after a step in which the arm did not follow its target.
   void Suspend() {
-    if (IsOn()) memory_->phase = Phase::kSuspended;
+    if (IsOn()) memory_.phase = Phase::kSuspended;
   }
 
   /// Whether the arm is to follow Acceleration(), and not the local law.
-  [[nodiscard]] bool HasArm() const { return IsOn() && memory_->phase >= Phase::kFollowing; }
+  [[nodiscard]] bool HasArm() const { return IsOn() && memory_.phase >= Phase::kFollowing; }
 
   /// Whether it has, and has come to a stop with no route.
   [[nodiscard]] bool IsParked() const;
 
   /// Whether the last search had a free configuration to go to. Requires IsOn().
-  [[nodiscard]] bool HadGoal() const { return memory_->had_goal; }
+  [[nodiscard]] bool HadGoal() const { return memory_.had_goal; }
 
   /// What tracks the route. Requires HasArm().
   [[nodiscard]] JointVector Acceleration(const Stage& stage) const;
@@ -92,7 +92,7 @@ class Router {
   Command Follow(const mjModel* m, const mjData* d, const Stage& stage);
 
   /// Where the last route ends.
-  [[nodiscard]] JointVector End() const { return memory_->trajectory.End(); }
+  [[nodiscard]] JointVector End() const { return memory_.trajectory.End(); }
 
   /// Ends Compute(): gives the arm the condition 6 or 7, if either holds.
   void Report() const;
@@ -113,8 +113,12 @@ class Router {
   /// It exists after the first plan.
   [[nodiscard]] const RoutePlanner& planner() const { return *planner_; }
 
-  void CopyStep(const Router& other) { memory_ = other.memory_; }
-  void VisitState(auto& visit) { visit(memory_); }
+  void CopyStep(const Router& other) {
+    if (IsOn()) memory_ = other.memory_;
+  }
+  void VisitState(auto& visit) {
+    if (IsOn()) visit(memory_);
+  }
   static int MaxStateSize(const Config& config, int joints, bool has_hand);
 
  private:
@@ -128,6 +132,7 @@ class Router {
   bool IsWorthRetrying(const mjModel* m, const mjData* d, const Target& target);
   void Search(const mjModel* m, const mjData* d, const Target& target, Reason reason);
 
+  bool is_on_;
   DrivenArm& arm_;
   HandTask* task_;
   Frame hand_;
@@ -136,8 +141,8 @@ class Router {
   double rate_;
   Limits torque_limits_;
   bool has_clearance_;
-  std::optional<Memory> memory_;
-  std::optional<Trajectory> candidate_;
+  Memory memory_;
+  Trajectory candidate_;
   std::unique_ptr<RoutePlanner> planner_;
   std::mutex mutex_;
 };

@@ -2,6 +2,10 @@
 /// Arithmetic on packs of numbers, each of which one vector instruction works on.
 #pragma once
 
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
 #include <cmath>
 #include <numbers>
 #include <type_traits>
@@ -46,8 +50,8 @@ T Abs(T x) {
 template <typename T>
 T Sqrt(T x) {
 #ifdef __AVX__
-  if constexpr (std::is_same_v<T, FloatLanes>) return __builtin_ia32_sqrtps256(x);
-  if constexpr (std::is_same_v<T, Lanes>) return __builtin_ia32_sqrtpd256(x);
+  if constexpr (std::is_same_v<T, FloatLanes>) return _mm256_sqrt_ps(x);
+  if constexpr (std::is_same_v<T, Lanes>) return _mm256_sqrt_pd(x);
 #endif
   for (unsigned lane = 0; lane < sizeof(T) / sizeof(x[0]); ++lane) x[lane] = std::sqrt(x[lane]);
   return x;
@@ -56,7 +60,7 @@ T Sqrt(T x) {
 /// A bit for each lane in which `a` is less than `b`.
 inline unsigned LanesBelow(FloatLanes a, FloatLanes b) {
 #ifdef __AVX__
-  return __builtin_ia32_movmskps256(reinterpret_cast<FloatLanes>(a < b));
+  return _mm256_movemask_ps(reinterpret_cast<FloatLanes>(a < b));
 #else
   unsigned bits = 0;
   for (unsigned lane = 0; lane < kFloatLanes; ++lane) bits |= (a[lane] < b[lane] ? 1U : 0U) << lane;

@@ -84,7 +84,7 @@ def ik(
         *pointers,
         name,
         number,
-        ctypes.byref(ctypes.c_double.from_buffer(numbers)),
+        ctypes.byref(ctypes.c_double.from_buffer(numbers.data)),
         quat is not None,
         bool(collisions),
         operator.index(seed) % 2**32,
