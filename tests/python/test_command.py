@@ -4,6 +4,8 @@ import csv
 import json
 import os
 import resource
+import shutil
+import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -29,6 +31,17 @@ def test_models_lists_scenes_that_load():
     lines = [line.split(maxsplit=1) for line in command("models").stdout.splitlines()]
     assert {"demo", "rpp_ilqr", "wipe"} <= {name for name, _ in lines}
     assert all(load(path)[0].nplugin > 0 for _, path in lines)
+
+
+def test_a_scene_in_a_folder_with_a_short_path_finds_what_it_includes():
+    with tempfile.NamedTemporaryFile("w", suffix=".xml", dir="/tmp") as scene:
+        models = Path(mjreach.scene_path("two_link_osc")).parent
+        with tempfile.TemporaryDirectory(dir="/tmp") as folder:
+            shutil.copytree(models, folder, dirs_exist_ok=True)
+            text = (models / "two_link_osc.xml").read_text()
+            scene.write(text.replace('include file="', f'include file="{Path(folder).name}/'))
+            scene.flush()
+            assert "following" in command("run", scene.name).stdout
 
 
 def test_run_reports_what_a_plain_loop_gives():

@@ -35,7 +35,7 @@ class TextFilter {
  public:
   TextFilter(const fs::path& file, Notes* notes) : notes_(notes) {
     const fs::path folder = file.root_path() / *file.relative_path().begin();
-    provider_.prefix = "mjreach";
+    // It has no prefix. The engine would take that many characters of a path to be in its folder.
     provider_.data = this;
     provider_.open = Open;
     provider_.read = [](mjResource* resource, const void** buffer) {
