@@ -46,7 +46,7 @@ HandTask::Memory::Memory(const Config& config, int joints)
     : posture(JointVector::Zero(joints)), last_acceleration(posture) {
   if (const auto limits = ReadMaxForce(config)) force_limiter.emplace(*limits);
   if (ReadAvoidSelf(config)) carried = 0;
-  if (config.Flag("route")) arrival.emplace();
+  if (config.Flag("route")) arrival = Arrival{};
 }
 
 int HandTask::MaxStateSize(const Config& config, int joints) {
