@@ -160,7 +160,8 @@ double LeastGap(const Sim& sim, const FrozenArm& arm, const QuadraticCurve& curv
       for (int geom = 0; geom < other; ++geom) {
         const std::optional<double> margin = ContactMargin(sim.m, geom, other);
         if (!margin || sim.m->geom_bodyid[other] == 0) continue;
-        if (const auto witness = FindWitness(sim.m, sim.d, {other, geom, *margin}, 0.05)) {
+        const GeomPair pair{other, geom, *margin};
+        if (const auto witness = FindWitness(sim.m, sim.d, pair, 0.05)) {
           least = std::min(least, witness->Room());
         }
       }
