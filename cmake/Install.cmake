@@ -31,7 +31,8 @@ install(FILES plugin/mjreach/export.h plugin/mjreach/status.h DESTINATION "${hea
 install(FILES plugin/mjreach/host/attach.h plugin/mjreach/host/error.h plugin/mjreach/host/ik.h
               plugin/mjreach/host/plan.h plugin/mjreach/host/route.h
               plugin/mjreach/host/plugin.h plugin/mjreach/host/target.h DESTINATION "${headers}/host")
-install(FILES plugin/mjreach/ilqr/problem.h plugin/mjreach/ilqr/solver.h DESTINATION "${headers}/ilqr")
+install(FILES plugin/mjreach/ilqr/constraints.h plugin/mjreach/ilqr/problem.h plugin/mjreach/ilqr/solver.h
+        DESTINATION "${headers}/ilqr")
 
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/mjreach")
 install(EXPORT mjreachTargets NAMESPACE mjreach:: DESTINATION "${package}")

@@ -82,7 +82,7 @@ void PrintJson(const Plan& plan) {
     history.push_back({{"cost", line.cost},
                        {"regularization", line.regularization},
                        {"step", line.step},
-                       {"seconds", line.seconds}});
+                       {"seconds", line.seconds}, {"violation", line.violation}});
   }
   const ilqr::PhaseTimes& phases = plan.result.seconds;
   const auto joints = std::ssize(plan.joints);
@@ -93,6 +93,8 @@ void PrintJson(const Plan& plan) {
   Print({{"cost", plan.result.cost},
          {"iterations", plan.result.iterations},
          {"converged", plan.result.outcome == ilqr::Outcome::kConverged},
+         {"feasible", plan.feasible},
+         {"violation", plan.violation},
          {"falls_short", plan.falls_short},
          {"position_error_m", plan.position_error},
          {"orientation_error_rad", plan.orientation_error},

@@ -31,6 +31,7 @@ enum class Condition {
   kFollowingRoute = 6,  ///< The arm is on a route to its target.
   kNoRoute = 7,  ///< No route was found. The arm stays until the target or the scene changes.
   kNonFiniteTorque = 8,  ///< The law gave NaN or infinity. The arm brakes, and starts afresh.
+  kInfeasible = 9,  ///< No plan keeps to the ranges, speeds and clearances. This one comes nearest.
 };
 
 /// Which derivatives a planner uses. Every value after kAnalytic is a reason for finite
@@ -66,6 +67,8 @@ constexpr const char* Describe(Condition condition) {
       return "no route to the target was found";
     case Condition::kNonFiniteTorque:
       return "braking: the control law gave a torque that is not finite";
+    case Condition::kInfeasible:
+      return "the plan cannot meet its constraints";
   }
   return "unknown";
 }

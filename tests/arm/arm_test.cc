@@ -58,10 +58,11 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     }
     CachedDynamics cache(tree);
     const auto dynamics = MakeAnalyticDynamics(tree, coordinates, layout, cache);
-    ilqr::Expansion expansion({layout.states, layout.controls, 5});
+    const ilqr::Structure structure{{layout.states, layout.controls, 5, h}};
+    ilqr::LqModel expansion(structure);
     dynamics->Linearize({x.data(), x.rows(), x.cols()}, {u.data(), u.rows(), u.cols()}, h,
                         expansion);
-    const Eigen::MatrixXd F = expansion.Dynamics(4).middleRows(layout.velocity, n);
+    const Eigen::MatrixXd F = expansion.Dynamics(4).leftCols(n).transpose();
 
     Eigen::MatrixXd At(2 * n, 2 * n);
     Eigen::MatrixXd Bt(n, 2 * n);
@@ -78,6 +79,11 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     }
 
     dynamics->Step(x.col(4).data(), u.col(4).data(), h, x.col(5).data());
+    ilqr::Trajectory inverted(structure);
+    inverted.x = x;
+    dynamics->Invert(inverted, 5, h);
+    BOOST_TEST(Largest(inverted.u.col(4) - u.col(4)) < 1e-10);
+
     VectorXd holding(n);
     cache.Kinematics(x.col(4).data()).StaticTorque(holding.data());
     const DataPtr at_rest(mj_makeData(sim.m));

@@ -52,14 +52,14 @@ std::vector<Scene> Scenes() {
 
 // A planner that has captured a random state, and a random point z = (x, u) near it.
 struct Fixture {
-  Fixture(const Chain& chain, const Vector6& axes, const UserWeights& weights, Objective objective)
+  Fixture(const Chain& chain, const Vector6& axes, const UserWeights& weights, Objective objective, const std::vector<TimedPose>& waypoints = {})
       : sim(chain.Xml()),
         coupling(FirstMotors(sim.m, chain.joints)),
         dynamics(sim.m, coupling),
         hand(sim.m, coupling, dynamics.undriven(), sim.site,
              {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
         obstacles(sim.m, coupling, hand.site().Body(sim.m), {{sim.Id(mjOBJ_GEOM, "ball")}, 2}),
-        planner(sim.m, coupling, hand, obstacles, {weights, 0.05, kSteps}) {
+        planner(sim.m, coupling, hand, obstacles, {weights, 0.05, kSteps, {}, {}, waypoints}) {
     obstacles.Update(sim.m, sim.d, -1);
     Scramble(sim, random);
     dynamics.Read(sim.m, sim.d, arm);
@@ -93,8 +93,8 @@ struct Fixture {
     return planner.reach().cost.Value(At(k, point));
   }
 
-  ilqr::Expansion Expand(int k) {
-    ilqr::Expansion expansion(planner.problem().GetShape());
+  ilqr::LqModel Expand(int k) {
+    ilqr::LqModel expansion(planner.problem().GetStructure());
     for (int again = 0; again < 2; ++again) planner.reach().cost.Expand(At(k, z), expansion);
     return expansion;
   }
@@ -115,14 +115,14 @@ struct Fixture {
 
 UserWeights Only(std::optional<double> UserWeights::* running,
                  std::optional<double> UserWeights::* final = nullptr) {
-  UserWeights weights{1e-30, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+  UserWeights weights{1e-30, 0, 0, 0, 0, 0, 0, 0};
   weights.*running = 3;
   if (final != nullptr) weights.*final = 7;
   return weights;
 }
 
 void CheckGradient(Fixture& fixture, int k) {
-  ilqr::Expansion expansion = fixture.Expand(k);
+  ilqr::LqModel expansion = fixture.Expand(k);
   double largest = 0;
   double mismatch = 0;
   for (const int i : fixture.variables) {
@@ -146,7 +146,6 @@ BOOST_AUTO_TEST_CASE(each_terms_gradient_is_that_of_its_value) {
          {Term{"position", Only(&W::position, &W::final_position), true},
           Term{"orientation", Only(&W::orientation, &W::final_orientation), true},
           Term{"velocity", Only(&W::velocity, &W::final_velocity), true},
-          Term{"limits", Only(&W::limits), true}, Term{"obstacles", Only(&W::obstacles), true},
           Term{"effort", Only(&W::effort), false}, Term{"posture", Only(&W::posture), false},
           Term{"defaults", {}, true}}) {
       BOOST_TEST_INFO_SCOPE(scene.name << ", " << term.name);
@@ -171,16 +170,52 @@ BOOST_AUTO_TEST_CASE(the_hands_gradient_holds_for_any_choice_of_axes) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_waypoint_between_knots_has_the_gradient_of_its_value) {
+  const Pose pose{{0.3, 0.1, 0.4}, Rotation({0.2, 0.5, 0})};
+  for (const Scene& scene : Scenes()) {
+    BOOST_TEST_INFO_SCOPE(scene.name);
+    Fixture fixture(scene.arm, Vector6::Ones(), {}, Objective::kArrive,
+                    {{0.07, pose, Vector6::Ones()}, {0.2, pose, Vector6::Ones()}});
+    CheckGradient(fixture, 2);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(each_clearances_gradient_is_that_of_its_distance) {
+  for (const Scene& scene : Scenes()) {
+    BOOST_TEST_INFO_SCOPE(scene.name);
+    Fixture fixture(scene.arm, Vector6::Ones(), {}, Objective::kTrack);
+    const auto rows_at = [&](int variable, double change) {
+      VectorXd point = fixture.z;
+      point[variable] += change;
+      ilqr::Rows rows(fixture.planner.problem().GetStructure());
+      fixture.planner.reach().constraints.AddRows(fixture.At(2, point), rows);
+      return rows;
+    };
+    ilqr::Rows rows = rows_at(0, 0);
+    BOOST_TEST(rows.At(2).back().variable < 0);
+    for (int i = 0; i < fixture.planner.model().layout().dofs; ++i) {
+      const ilqr::Rows above = rows_at(i, 1e-6);
+      const ilqr::Rows below = rows_at(i, -1e-6);
+      for (std::size_t r = 0; r < rows.At(2).size(); ++r) {
+        const ilqr::Row& row = rows.At(2)[r];
+        const double slope = (above.At(2)[r].value - below.At(2)[r].value) / 2e-6;
+        const double given = row.variable < 0 ? rows.Gradient(2, row)[i] : row.variable == i;
+        BOOST_TEST(std::abs(given - slope) < 1e-6);
+      }
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(the_hessian_is_exact_where_gauss_newton_leaves_nothing_out) {
   // The hand is on its target, and every other residual is linear.
   Chain arm = Scenes()[0].arm;
   arm.world = "<geom name='ball' size='.05'/><site name='goal'/>";
-  Fixture fixture(arm, Vector6::Ones(), {2, 3, 50, 7, 5, 0, 0, 0, 11, 0}, Objective::kArrive);
+  Fixture fixture(arm, Vector6::Ones(), {2, 3, 50, 7, 5, 0, 0, 0}, Objective::kArrive);
   ReachCost cost = fixture.planner.reach().cost;
   const auto& palm = fixture.At(2, fixture.z).Kinematics().frame(cost.hand.hand_link);
   cost.hand.target = ToPose(palm.rotation, palm.position) * cost.hand.hand;
 
-  ilqr::Expansion expansion(fixture.planner.problem().GetShape());
+  ilqr::LqModel expansion(fixture.planner.problem().GetStructure());
   const auto gradient = [&](int variable, double change) -> VectorXd {
     VectorXd point = fixture.z;
     point[variable] += change;
@@ -191,7 +226,9 @@ BOOST_AUTO_TEST_CASE(the_hessian_is_exact_where_gauss_newton_leaves_nothing_out)
     const VectorXd column = (gradient(i, 1e-6) - gradient(i, -1e-6)) / 2e-6;
     gradient(i, 0);
     BOOST_TEST(column[i] > 0.1);
-    BOOST_TEST(Largest(expansion.Hessian(2).col(i) - column) < 1e-7);
+    Eigen::MatrixXd hessian = expansion.Diagonal(2).asDiagonal();
+    hessian.topLeftCorner(8, 8) += expansion.Block(2);
+    BOOST_TEST(Largest(hessian.col(i) - column) < 1e-7);
   }
 }
 

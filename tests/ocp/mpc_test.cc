@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "mjreach/ilqr/user_problem.h"
 #include "mjreach/ocp/feedback_policy.h"
 #include "mjreach/ocp/mpc_schedule.h"
 #include "tests/support/checks.h"
@@ -69,6 +70,8 @@ BOOST_AUTO_TEST_CASE(failures_and_a_moving_target_cause_one_cold_solve_a_period)
 // A unit mass that is to come to rest at the origin, in the padded layout of a plan.
 class PointMass : public ilqr::Problem {
  public:
+  PointMass() { user.Set(*this, nullptr, 1); }
+
   static constexpr double kStep = 0.05;
   static constexpr int kSteps = 8;
 
@@ -84,15 +87,16 @@ class PointMass : public ilqr::Problem {
   double FinalCost(ilqr::ConstVector x) override { return 100 * x.squaredNorm(); }
 
   // The optimal torque at the start, for this state.
-  double Solve(ilqr::Solver& solver, double q, double v) {
+  double Solve(ilqr::Optimizer& solver, double q, double v) {
     Eigen::VectorXd start = Eigen::VectorXd::Zero(layout.states);
     start[0] = q;
     start[layout.velocity] = v;
-    solver.Solve(*this, start, {.tolerance = 1e-14});
+    solver.Solve(user, start, {.tolerance = 1e-14});
     return solver.Controls()(0, 0);
   }
 
   PlanLayout layout{1, 1};
+  ilqr::UserProblem user{{layout.states, layout.controls, kSteps}, 2};
 };
 
 double Torque(const FeedbackPolicy& policy, double q, double v, double time, double plant_step) {
@@ -102,7 +106,7 @@ double Torque(const FeedbackPolicy& policy, double q, double v, double time, dou
 
 BOOST_AUTO_TEST_CASE(the_policys_feedback_is_what_a_new_solve_would_give) {
   PointMass problem;
-  ilqr::Solver solver(problem.GetShape());
+  ilqr::Optimizer solver(problem.user.structure(), 1);
   FeedbackPolicy policy(problem.layout, PointMass::kStep, PointMass::kSteps, 1);
   problem.Solve(solver, 1, 0.5);
   policy.Store(solver, PointMass::kSteps);
@@ -112,7 +116,7 @@ BOOST_AUTO_TEST_CASE(the_policys_feedback_is_what_a_new_solve_would_give) {
 
 BOOST_AUTO_TEST_CASE(a_plant_with_a_finer_step_needs_no_feedback_to_follow_the_plan) {
   PointMass problem;
-  ilqr::Solver solver(problem.GetShape());
+  ilqr::Optimizer solver(problem.user.structure(), 1);
   FeedbackPolicy policy(problem.layout, PointMass::kStep, PointMass::kSteps, 3);
   const double h = PointMass::kStep / 10;
   double q = 1;
@@ -129,8 +133,8 @@ BOOST_AUTO_TEST_CASE(a_plant_with_a_finer_step_needs_no_feedback_to_follow_the_p
 
 BOOST_AUTO_TEST_CASE(a_warm_start_shifts_the_plan_and_repeats_its_end) {
   PointMass problem;
-  ilqr::Solver solved(problem.GetShape());
-  ilqr::Solver next(problem.GetShape());
+  ilqr::Optimizer solved(problem.user.structure(), 1);
+  ilqr::Optimizer next(problem.user.structure(), 1);
   FeedbackPolicy policy(problem.layout, PointMass::kStep, PointMass::kSteps, 1);
   problem.Solve(solved, 1, 0.5);
   policy.Store(solved, 6);
@@ -140,6 +144,20 @@ BOOST_AUTO_TEST_CASE(a_warm_start_shifts_the_plan_and_repeats_its_end) {
       BOOST_TEST(next.States()(i, k + 1) == solved.States()(i, std::min(k + 3, 6)));
     }
     BOOST_TEST(next.Controls()(0, k) == solved.Controls()(0, std::min(k + 2, 5)));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_warm_start_shifts_the_multipliers_but_for_the_last_knots) {
+  PointMass problem;
+  ilqr::Optimizer solver(problem.user.structure(), 1);
+  FeedbackPolicy policy(problem.layout, PointMass::kStep, PointMass::kSteps, 1);
+  solver.multipliers().Add(5, {3, -0.5});
+  solver.multipliers().Add(PointMass::kSteps, {1, 7});
+  policy.Store(solver, PointMass::kSteps);
+  policy.WarmStart(solver, 2);
+  for (int k = 0; k <= PointMass::kSteps; ++k) {
+    BOOST_TEST(solver.multipliers().Find(k, 3) == (k == 3 ? -0.5 : 0));
+    BOOST_TEST(solver.multipliers().Find(k, 1) == (k == PointMass::kSteps ? 7 : 0));
   }
 }
 

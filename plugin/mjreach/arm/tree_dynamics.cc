@@ -134,18 +134,36 @@ void TreeDynamics<T>::AddCoupledDamping(double timestep) {
       [this](int i, int j) -> T& { return factor_[i * size_ + j]; });
 }
 
+// Writes the lower triangle of M + h D where its factors will be.
+template <typename T>
+void TreeDynamics<T>::FormStepInertia(auto n, double timestep) {
+  const bool coupled = !map_.IsIdentity();
+  for (int i = 0; i < n; ++i) {
+    for (int j = 0; j < n; ++j) factor_[i * n + j] = mass_[i * n + j];
+    if (!coupled) factor_[i * n + i] += timestep * Slope(tree_.links()[i].damping, Abs(v_[i]));
+  }
+  if (coupled) AddCoupledDamping(timestep);
+}
+
 template <typename T>
 void TreeDynamics<T>::ForwardDynamics(const T* torque, double timestep) {
-  const bool coupled = !map_.IsIdentity();
   WithSize(size_, [&](auto n) {
-    for (int i = 0; i < n; ++i) {
-      for (int j = 0; j < n; ++j) factor_[i * n + j] = mass_[i * n + j];
-      if (!coupled) factor_[i * n + i] += timestep * Slope(tree_.links()[i].damping, Abs(v_[i]));
-      a_[i] = torque[i] + Passive(i) - bias_[i];
-    }
-    if (coupled) AddCoupledDamping(timestep);
+    FormStepInertia(n, timestep);
+    for (int i = 0; i < n; ++i) a_[i] = torque[i] + Passive(i) - bias_[i];
     FactorLdl(factor_.data(), n);
     SolveLdlVector(factor_.data(), n, a_.data());
+  });
+}
+
+template <typename T>
+void TreeDynamics<T>::InverseDynamics(const T* acceleration, double timestep, T* torque) {
+  WithSize(size_, [&](auto n) {
+    FormStepInertia(n, timestep);
+    for (int i = 0; i < n; ++i) {
+      T sum = bias_[i] - Passive(i);
+      for (int j = 0; j < n; ++j) sum += factor_[i > j ? i * n + j : j * n + i] * acceleration[j];
+      torque[i] = sum;
+    }
   });
 }
 

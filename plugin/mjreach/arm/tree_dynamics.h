@@ -33,6 +33,9 @@ class TreeDynamics {
   /// Solves the engine's step, \f$(M + h D)\, a = \tau + \text{passive} - c\f$.
   [[gnu::flatten]] void ForwardDynamics(const T* torque, double timestep);
 
+  /// The inverse of that: the torque for an acceleration.
+  [[gnu::flatten]] void InverseDynamics(const T* acceleration, double timestep, T* torque);
+
   /// Derivatives of \f$a\f$, by differentiating the recursive Newton-Euler algorithm as in Singh,
   /// Russell and Wensing, "Efficient analytical derivatives of rigid-body dynamics using spatial
   /// vector algebra" (2022), and dividing by \f$-(M + h D)\f$.
@@ -68,6 +71,7 @@ class TreeDynamics {
     Sym3<T> inertia_rate;
   };
 
+  void FormStepInertia(auto n, double timestep);
   void DifferentiateLink(int i);
   void DifferentiateForces(int i);
   [[gnu::noinline]] void ProjectMassAndBias();

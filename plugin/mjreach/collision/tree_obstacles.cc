@@ -32,12 +32,12 @@ void TreeObstacles::Capture(const mjModel* m, const mjData* d) {
   }
   start_distances_.clear();
   for (const GeomPair& pair : obstacles_.pairs()) start_distances_.push_back(pair.margin);
-  for (const Witness& witness : Search(0)) {
-    start_distances_[witness.pair - obstacles_.pairs().data()] = witness.distance;
+  for (const Witness& witness : Search(0, 0)) {
+    start_distances_[IndexOf(*witness.pair)] = witness.distance;
   }
 }
 
-std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinematics, double time) {
+std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinematics, double time, double range) {
   int link = -1;
   Pose frame;
   for (const LinkGeom& link_geom : link_geoms_) {
@@ -47,18 +47,18 @@ std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinemat
     }
     SetGeomPose(scratch_.data(), link_geom.geom, frame * link_geom.in_link);
   }
-  return Search(time);
+  return Search(time, range);
 }
 
 double TreeObstacles::Approach(const Witness& witness, double time) const {
   return Coasted(time) * std::max(0.0, witness.normal.dot(velocities_[witness.pair->other]));
 }
 
-std::span<const Witness> TreeObstacles::Search(double time) {
+std::span<const Witness> TreeObstacles::Search(double time, double range) {
   const double coasted = Coasted(time);
   return search_.Find(
       scratch_.model(), scratch_.data(), obstacles_.pairs(),
-      [&](const GeomPair& pair) { return coasted * velocities_[pair.other].norm(); });
+      [&](const GeomPair& pair) { return range + coasted * velocities_[pair.other].norm(); });
 }
 
 }  // namespace mjreach

@@ -23,12 +23,16 @@ class TreeObstacles {
 
   /// A pair's distance at the capture, or its margin if that is smaller.
   [[nodiscard]] double StartDistance(const GeomPair& pair) const {
-    return start_distances_[&pair - obstacles_.pairs().data()];
+    return start_distances_[IndexOf(pair)];
   }
 
-  /// The pairs that may be within their margins, `time` seconds after the capture. Points are
+  [[nodiscard]] int IndexOf(const GeomPair& pair) const {
+    return static_cast<int>(&pair - obstacles_.pairs().data());
+  }
+
+  /// The pairs that may be within `range` of their margins, `time` seconds after the capture. Points are
   /// measured from the tree's origin.
-  std::span<const Witness> Find(const TreeDynamics<double>& kinematics, double time);
+  std::span<const Witness> Find(const TreeDynamics<double>& kinematics, double time, double range);
 
   /// How much closer the obstacle of such a pair is expected to have come by then. One that is
   /// retreating is not counted on to go on.
@@ -45,7 +49,7 @@ class TreeObstacles {
     Pose in_link;
   };
 
-  std::span<const Witness> Search(double time);
+  std::span<const Witness> Search(double time, double range);
 
   const Tree& tree_;
   const Obstacles& obstacles_;

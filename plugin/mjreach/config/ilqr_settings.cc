@@ -16,8 +16,7 @@ constexpr double kDefaultHorizon = 0.8;
 // dynamics. Halving it costs four times the time.
 constexpr double kDefaultStep = 0.02;
 
-// A plan may take this much memory. Each step takes about kNumbersPerStep x dofs² numbers,
-// max_steps of them in ilqr::Expansion.
+// A plan may take this much memory. Each step takes about kNumbersPerStep x dofs² numbers.
 constexpr double kMaxPlanBytes = 1 << 30;
 constexpr double kNumbersPerStep = 20;
 
@@ -29,6 +28,9 @@ DerivativesKey ReadDerivatives(const Config& config) {
 
 UserWeights ReadWeights(const Config& config) {
   const auto weight = [&config](const char* key) { return config.Number(key, {0, 1e15}); };
+  // These two have no effect on the constraints, but a scene may still have them.
+  const bool has_limits = weight("w_limits").has_value();
+  const bool has_obstacles = weight("w_obstacles").has_value();
   return {weight("w_effort"),
           weight("w_velocity"),
           weight("w_position"),
@@ -37,15 +39,13 @@ UserWeights ReadWeights(const Config& config) {
           weight("w_final_position"),
           weight("w_final_orientation"),
           weight("w_final_velocity"),
-          weight("w_limits"),
-          weight("w_obstacles")};
+has_limits || has_obstacles};
 }
 
 int ReadSteps(const Config& config, double timestep, int dofs) {
   const double horizon = config.Number("horizon", {1e-6, 1e12, "s"}).value_or(kDefaultHorizon);
   const double steps = std::round(horizon / timestep);
-  const double bytes_per_step = sizeof(double) * kNumbersPerStep * std::pow(std::max(dofs, 8), 2);
-  const double max_steps = std::min<double>(kMaxKnots, std::floor(kMaxPlanBytes / bytes_per_step));
+  const double max_steps = MaxPlanSteps(dofs);
   const char* key = config.Has("horizon") ? "horizon" : "timestep";
   const std::string gives =
       "gives " + FormatNumber(steps) + " steps of " + FormatNumber(timestep) + " s";
@@ -60,6 +60,11 @@ int ReadSteps(const Config& config, double timestep, int dofs) {
 }
 
 }  // namespace
+
+double MaxPlanSteps(int dofs) {
+  const double bytes_per_step = sizeof(double) * kNumbersPerStep * std::pow(std::max(dofs, 8), 2);
+  return std::min<double>(kMaxKnots, std::floor(kMaxPlanBytes / bytes_per_step));
+}
 
 MpcSettings ReadMpcSettings(const Config& config, int dofs, double engine_step) {
   if (dofs > kMaxJoints) {

@@ -18,4 +18,7 @@ MpcSettings ReadMpcSettings(const Config& config, int dofs, double engine_step);
 /// Fails the load if the key `derivatives` demands analytic ones, and others have been `chosen`.
 void CheckDerivatives(const Config& config, Derivatives chosen);
 
+/// The most steps that a plan of this many coordinates may have.
+double MaxPlanSteps(int dofs);
+
 }  // namespace mjreach

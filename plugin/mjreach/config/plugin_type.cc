@@ -42,7 +42,8 @@ constexpr std::array kIlqrKeys{"site",
                                "maxforce",
                                "ki",
                                "maxjointspeed",
-                               "route"};
+                               "route",
+                               "feedforward"};
 
 constexpr std::array kTypes{PluginType{Law::kJoint, "mjreach.joint", kJointKeys},
                             PluginType{Law::kOsc, "mjreach.osc", kOscKeys},

@@ -106,7 +106,7 @@ bool LimitRows::Allow(const ArmState& arm, const DesiredMotion& desired) const {
   WithSize(a.size(), [&](auto n) {
     const auto v = Sized(arm.v, n).array();
     const auto speed = (v + (1 / rate) * Sized(a, n).array()).eval();
-    excess = (speed.abs() - Sized(settings_.max_speed, n).array()).maxCoeff();
+    if (desired.limits_speeds) excess = (speed.abs() - Sized(settings_.max_speed, n).array()).maxCoeff();
     if (desired.hand == nullptr) return;
     const auto end =
         (Sized(arm.q, n).array() + (1 / rate) * v + (1 / braking_.slowing()) * speed).eval();
@@ -151,7 +151,7 @@ double LimitRows::WritePacing(const ArmState& arm, const DesiredMotion& desired,
   });
   for (Eigen::Index j = 0; j < x.size(); ++j) {
     if (room.overload[j] != 0) continue;
-    Interval bounds = SpeedBounds(arm, j);
+    Interval bounds = desired.limits_speeds ? SpeedBounds(arm, j) : Interval();
     if (desired.hand != nullptr) {
       const Interval range = RangeBounds(arm, j);
       const double steered = x[j] * scale_.unit[j];

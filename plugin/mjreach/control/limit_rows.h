@@ -23,6 +23,7 @@ struct DesiredMotion {
   double damping;  ///< The rate at which the law slows the joints, 1/s. The rest is its drive.
   const TaskState* hand;  ///< Null if the task is the joints' own motion.
   std::span<const DistanceConstraint> distances;
+  bool limits_speeds = true;  ///< Whether LimitSettings::max_speed applies.
 };
 
 struct Interval {

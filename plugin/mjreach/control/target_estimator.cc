@@ -47,6 +47,15 @@ TaskReference PoseEstimator::Sample(const ArmState& arm, double elapsed) const {
       .acceleration = Stack(linear.acceleration, angular.acceleration)};
 }
 
+Cubic<Vector6> PoseEstimator::Motion(const ArmState& arm) const {
+  const auto& linear = position_.reference();
+  const auto& angular = orientation_.reference();
+  Cubic<Vector6> motion{Vector6::Zero(), Stack(linear.velocity, angular.velocity),
+                        Stack(linear.acceleration, angular.acceleration), Stack(linear.jerk, angular.jerk)};
+  motion.Advance(-0.5 * arm.semi_implicit_step);
+  return motion;
+}
+
 [[gnu::flatten]] void JointEstimator::Observe(const JointVector& q, double timestep, bool restart) {
   for (Eigen::Index j = 0; j < q.size(); ++j) {
     if (restart) {

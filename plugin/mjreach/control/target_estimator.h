@@ -26,6 +26,9 @@ class PoseEstimator {
   /// Under a semi-implicit integrator, the velocity is the mean over the step that has just ended.
   [[nodiscard]] TaskReference Sample(const ArmState& arm, double elapsed) const;
 
+  /// The rates at the time that the arm's velocity belongs to, at the start of that step.
+  [[nodiscard]] Cubic<Vector6> Motion(const ArmState& arm) const;
+
   void VisitState(auto& visit) { visit(last_, position_, orientation_); }
 
  private:

@@ -47,6 +47,7 @@ HandTask::Memory::Memory(const Config& config, int joints)
   if (const auto limits = ReadMaxForce(config)) force_limiter.emplace(*limits);
   if (ReadAvoidSelf(config)) carried = 0;
   if (config.Flag("route")) arrival = Arrival{};
+  if (config.Flag("feedforward")) estimator.emplace();
 }
 
 int HandTask::MaxStateSize(const Config& config, int joints) {
@@ -122,6 +123,24 @@ TaskState& HandTask::Read(const mjModel* m, const mjData* d, const Stage& stage)
   error_.setZero();
   state_.world_from_task.setIdentity();
   return state_;
+}
+
+TaskReference HandTask::SampleTarget(const mjModel* m, const mjData* d, const Stage& stage) {
+  const Pose target = hand_.target().InWorld(d);
+  if (!memory_.estimator) return {target};
+  const Pose base = hand_.Base(d);
+  if (stage.first) memory_.estimator->Observe(Inverse(base) * target, m->opt.timestep, !IsFollowing());
+  return InParent(base, memory_.estimator->Sample(arm_.state(), stage.elapsed));
+}
+
+Cubic<Vector6> HandTask::TargetMotion(const mjData* d) const {
+  if (!memory_.estimator) return {};
+  Cubic<Vector6> motion = memory_.estimator->Motion(arm_.state());
+  const Matrix3 world_from_base = hand_.Base(d).orientation.matrix();
+  for (Vector6* rate : {&motion.velocity, &motion.acceleration, &motion.jerk}) {
+    *rate = Rotate(world_from_base, *rate);
+  }
+  return motion;
 }
 
 void HandTask::SetReference(const mjData* d, TaskReference& reference) {

@@ -9,6 +9,7 @@
 #include "mjreach/config/name_resolver.h"
 #include "mjreach/control/force_limiter.h"
 #include "mjreach/control/stall_detector.h"
+#include "mjreach/control/target_estimator.h"
 #include "mjreach/controllers/driven_arm.h"
 #include "mjreach/model/reference.h"
 
@@ -38,6 +39,12 @@ class HandTask {
   /// Reads the hand, in world axes and with no error yet. The result lasts until the next call.
   TaskState& Read(const mjModel* m, const mjData* d, const Stage& stage);
   [[nodiscard]] const TaskState& state() const { return state_; }
+
+  /// The target, in the world. With `feedforward` it has rates, and a step's first stage observes it.
+  TaskReference SampleTarget(const mjModel* m, const mjData* d, const Stage& stage);
+
+  /// See PoseEstimator::Motion(). It is in world axes, and is zero without `feedforward`.
+  [[nodiscard]] Cubic<Vector6> TargetMotion(const mjData* d) const;
 
   /// Sets the error from `reference`, and drops the axes that the arm cannot move in. With `frame`
   /// `target`, it first rotates the hand's state and the reference's rates into the reference's
@@ -109,7 +116,7 @@ class HandTask {
     Memory(const Config& config, int joints);
 
     void VisitState(auto& visit) {
-      visit(posture, last_acceleration, following, stall, force_limiter, carried, arrival);
+      visit(posture, last_acceleration, following, stall, force_limiter, carried, arrival, estimator);
     }
 
     JointVector posture;            ///< See HandTask::posture().
@@ -119,6 +126,7 @@ class HandTask {
     std::optional<ForceLimiter> force_limiter;
     std::optional<int> carried;      ///< Interaction::carried plus 1, for `avoid_self`.
     std::optional<Arrival> arrival;  ///< For `route`.
+    std::optional<PoseEstimator> estimator;  ///< Of the target, relative to the hand's base.
   };
 
   HandTask(const Config& config, DrivenArm& arm, double default_ki, const NameResolver& names);

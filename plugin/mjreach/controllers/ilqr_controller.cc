@@ -59,7 +59,7 @@ MpcSettings ReadSettings(const Config& config, const Coupling& coupling, const H
   const auto dofs = static_cast<int>(
       PlannedDofs(m, coupling.joints(), hand.site().Body(m), hand.target().Body(m)).size());
   MpcSettings settings = ReadMpcSettings(config, dofs, m->opt.timestep);
-  settings.planner.weights.max_speed = law.MaxSpeeds();
+  settings.planner.max_speed = law.MaxSpeeds();
   return settings;
 }
 
@@ -91,7 +91,8 @@ void IlqrController::Compute(const mjModel* m, mjData* d) {
   }
 
   // Sample the reference.
-  const TaskReference reference = SampleReference(d);
+  TaskReference reference = task_.SampleTarget(m, d, stage);
+  task_.SetReference(d, reference);
   if (router().IsOn() && !arm_.IsHandedOver()) {
     if (const std::optional<Command> routed = law_.Route(m, d, stage)) {
       WriteLocal(m, d, *routed, stage);
@@ -148,7 +149,7 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
     }
   }
   const JointVector planned = mpc_.Torque(d, arm_.state(), stage.elapsed);
-  auto [command, model_torque] = arm_.Saturate(m, law_.LimitSpeeds(m, d, planned));
+  auto [command, model_torque] = arm_.Saturate(m, law_.Guard(m, d, planned, mpc_.planner.CanSteer()));
   command.condition = solve.condition;
   task_.Write(m, d, command);
   if (replanned && arm_.observer_rate() > 0) {
@@ -156,15 +157,9 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
   }
 }
 
-TaskReference IlqrController::SampleReference(const mjData* d) {
-  TaskReference reference{task_.hand().target().InWorld(d)};
-  task_.SetReference(d, reference);
-  return reference;
-}
-
 ReachStart IlqrController::Start(const mjData* d, const TaskReference& reference) const {
   return {arm_.state(),   task_.state(),   task_.hand().site().InWorld(d),
-          reference.pose, task_.posture(), arm_.memory().observer.estimate()};
+          reference.pose, task_.posture(), arm_.memory().observer.estimate(), task_.TargetMotion(d)};
 }
 
 // The observer compares the plant with the planner's own model, which is only current just after a
@@ -206,18 +201,28 @@ void IlqrController::Advance(const mjModel* m, mjData* d) {
   cycle_.End(m, d, arm_.condition(), *this);
 }
 
-ReachPlanner& IlqrController::PrepareSolve(const mjModel* m, const mjData* d) {
+ReachPlanner& IlqrController::PrepareSolve(const mjModel* m, const mjData* d, std::vector<TimedPose> waypoints) {
   cycle_.Reset();
   const Stage stage = cycle_.Begin(m, d, *this);
   arm_.Read(m, d, stage);
   task_.Read(m, d, stage);
-  ReachStart now = Start(d, SampleReference(d));
+  const bool has_waypoints = !waypoints.empty();
+  TaskReference reference{has_waypoints ? waypoints.back().pose : task_.hand().target().InWorld(d)};
+  task_.SetReference(d, reference);
+  ReachStart now = Start(d, reference);
   now.disturbance.setZero();
-  const MpcSettings& settings = mpc_.settings();
-  mpc_.planner.Capture(m, d, now,
-                       {settings.reach_mode ? Objective::kArrive : Objective::kTrackAndArrive,
-                        settings.planner.steps, 0});
-  return mpc_.planner;
+  now.target_motion = {};
+
+  PlannerSettings plan = settings();
+  if (has_waypoints) {
+    plan.steps = std::max(KnotAtOrAfter(waypoints.back().time, plan.timestep), 2);
+    plan.waypoints = std::move(waypoints);
+    waypoint_planner_ = std::make_unique<ReachPlanner>(m, arm_.coupling(), task_.hand(), task_.obstacles(), plan);
+  }
+  ReachPlanner& planner = has_waypoints ? *waypoint_planner_ : mpc_.planner;
+  const bool arrives = has_waypoints || mpc_.settings().reach_mode;
+  planner.Capture(m, d, now, {arrives ? Objective::kArrive : Objective::kTrackAndArrive, plan.steps, 0});
+  return planner;
 }
 
 void IlqrController::CopyStep(const Controller& controller) {

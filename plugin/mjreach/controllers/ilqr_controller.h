@@ -39,13 +39,13 @@ class IlqrController final : public Controller {
   [[nodiscard]] const DrivenArm& arm() const override { return arm_; }
   [[nodiscard]] const HandTask* task() const override { return &task_; }
 
-  /// Sets the planner up for one solve from `d`, whose velocity stage must be done.
-  ReachPlanner& PrepareSolve(const mjModel* m, const mjData* d);
+  /// Sets a planner up for one solve from `d`, whose velocity stage must be done. It lasts until the last waypoint, if there are any.
+  ReachPlanner& PrepareSolve(const mjModel* m, const mjData* d, std::vector<TimedPose> waypoints);
+  [[nodiscard]] const PlannerSettings& settings() const { return mpc_.settings().planner; }
 
   void VisitState(auto& visit) { visit(arm_, task_, law_, handover_, mpc_.memory); }
 
  private:
-  TaskReference SampleReference(const mjData* d);
   [[nodiscard]] ReachStart Start(const mjData* d, const TaskReference& reference) const;
   void WriteLocal(const mjModel* m, mjData* d, const Command& command, const Stage& stage);
   void FollowPlan(const mjModel* m, mjData* d, const TaskReference& reference, const Stage& stage);
@@ -57,6 +57,7 @@ class IlqrController final : public Controller {
   LocalLaw law_;
   Handover handover_;
   Mpc mpc_;
+  std::unique_ptr<ReachPlanner> waypoint_planner_;
 };
 
 }  // namespace mjreach

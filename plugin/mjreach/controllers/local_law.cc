@@ -7,7 +7,7 @@ namespace {
 
 // The arm is on a clearance within this many reaches of it, and is pulled inwards by an error of
 // more than that. With much more, an obstacle that is merely passed would count. With much less,
-// one that iLQR's penalty keeps off would not.
+// one that iLQR's plan keeps off would not.
 constexpr double kOnClearance = 1e-3;
 
 }  // namespace
@@ -64,12 +64,14 @@ Command LocalLaw::KeepLimits(const mjModel* m, mjData* d, const OscGains& gains,
   return command;
 }
 
-JointVector LocalLaw::LimitSpeeds(const mjModel* m, const mjData* d, const JointVector& torque) {
-  if (!limits_speeds_) return torque;
+JointVector LocalLaw::Guard(const mjModel* m, mjData* d, const JointVector& torque, bool steer) {
+  steer = steer && !task_.obstacles().empty();
+  if (!limits_speeds_ && !steer) return torque;
   const ArmState& arm = arm_.state();
   const JointVector wanted = arm_.Acceleration(d, torque);
-  const DesiredMotion desired{wanted, 2 * gains_.rate, nullptr, {}};
+  DesiredMotion desired{wanted, 2 * gains_.rate, steer ? &task_.state() : nullptr, {}, limits_speeds_};
   limits_.Update(arm);
+  if (steer) desired.distances = distances_.Find(m, d, limits_.rows().braking().Horizon());
   if (limits_.rows().Allow(arm, desired)) return torque;
   return torque +
          Times(arm.inertia, arm_.InverseDynamics(m, d, limits_, desired).acceleration - wanted);

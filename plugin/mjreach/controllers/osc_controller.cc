@@ -4,7 +4,6 @@
 
 #include "mjreach/config/osc_inputs.h"
 #include "mjreach/control/contact_compensation.h"
-#include "mjreach/control/target_estimator.h"
 #include "mjreach/controllers/controller.h"
 #include "mjreach/controllers/local_law.h"
 
@@ -14,13 +13,11 @@ namespace {
 // What OSC remembers besides the arm's and the hand's memory.
 struct OscMemory {
   explicit OscMemory(const Config& config) {
-    if (config.Flag("feedforward")) estimator.emplace();
     if (config.Has("force_axes")) contact_wrench = Vector6::Zero();
   }
 
-  void VisitState(auto& visit) { visit(estimator, contact_wrench); }
+  void VisitState(auto& visit) { visit(contact_wrench); }
 
-  std::optional<PoseEstimator> estimator;  // Of the target, relative to the hand's base.
   std::optional<Vector6> contact_wrench;   // In the last step, in world axes.
 };
 
@@ -47,7 +44,8 @@ class OscController final : public Controller {
     }
 
     // Sample the reference.
-    TaskReference reference = SampleReference(m, d, stage);
+    TaskReference reference = task_.SampleTarget(m, d, stage);
+    reference.wrench = inputs_.Wrench(m, d);
     task_.SetReference(d, reference);
 
     // Apply the law, and write the torques.
@@ -102,20 +100,6 @@ class OscController final : public Controller {
 
  private:
   [[nodiscard]] const ArmScale& scale() const { return task_.hand().scale(); }
-
-  TaskReference SampleReference(const mjModel* m, const mjData* d, const Stage& stage) {
-    TaskReference reference{task_.hand().target().InWorld(d)};
-    if (memory_.estimator) {
-      const Pose base = task_.hand().Base(d);
-      if (stage.first) {
-        memory_.estimator->Observe(Inverse(base) * reference.pose, m->opt.timestep,
-                                   !task_.IsFollowing());
-      }
-      reference = InParent(base, memory_.estimator->Sample(arm_.state(), stage.elapsed));
-    }
-    reference.wrench = inputs_.Wrench(m, d);
-    return reference;
-  }
 
   Command Track(const mjModel* m, mjData* d, const TaskReference& reference, const Stage& stage) {
     if (memory_.contact_wrench) {

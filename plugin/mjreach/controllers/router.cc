@@ -110,17 +110,20 @@ std::optional<Router::Target> Router::FindTarget(const mjModel* m, const mjData*
 
 RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const Target& target,
                                    unsigned seed, Trajectory& trajectory) {
+  if (task_ == nullptr) return Plan(m, d, RouteGoal(target.joints), seed, trajectory);
+  return Plan(m, d, IkGoal{target.pose, task_->axes(), task_->WorldFromTask(target.pose)}, seed, trajectory);
+}
+
+RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const RouteGoal& goal,
+                                   unsigned seed, Trajectory& trajectory) {
   RoutePlanner& planner = Captured(m, d);
-  RouteRequest request{target.joints,
+  RouteRequest request{goal,
                        arm_.coupling().Rates(d->qvel),
                        planner.arm().start(),
                        limits_,
                        kSmoothing / DefaultRate(m->opt.timestep),
                        seed};
-  if (task_ != nullptr) {
-    request.goal = IkGoal{target.pose, task_->axes(), task_->WorldFromTask(target.pose)};
-    request.preferred = task_->KeyPosture(m).value_or(request.preferred);
-  }
+  if (task_ != nullptr) request.preferred = task_->KeyPosture(m).value_or(request.preferred);
   request.limits.lower_torque.resize(arm_.size());
   request.limits.upper_torque.resize(arm_.size());
   ReadTorqueLimits(m, d, arm_.coupling(), request.limits.lower_torque, request.limits.upper_torque);

@@ -9,10 +9,14 @@
 #include "mjreach/config/text.h"
 #include "mjreach/controllers/ilqr_controller.h"
 #include "mjreach/host/inspect.h"
+#include "mjreach/host/plan_guide.h"
 #include "mjreach/host/registry.h"
 
 namespace mjreach {
 namespace {
+
+// The largest violation of a plan that is reported as feasible.
+constexpr double kFeasible = 1e-4;
 
 // A column of a Plan: `ratio` times one of the planner's coordinates, plus `offset`.
 struct Column {
@@ -94,6 +98,7 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
   const int velocity = planner.model().layout().velocity;
   const std::vector<Column> columns = Columns(m, planner.model().coordinates());
   const ilqr::MatrixView x = planner.solver().States();
+  plan.gains.reserve(2 * columns.size() * plan.driven * plan.steps);
   for (const Column& column : columns) plan.joints.push_back(column.name);
   for (int k = 0; k <= plan.steps; ++k) {
     for (const Column& column : columns) {
@@ -108,6 +113,12 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
   plan.position_error = error.head<3>().norm();
   plan.orientation_error = error.tail<3>().norm();
   plan.falls_short = planner.FallsShort(error);
+  plan.violation = planner.Violation(plan.steps);
+  plan.feasible = plan.violation <= kFeasible;
+  // The solver has met the bounds that lead a bad start out, but not the real ones.
+  if (!plan.feasible && plan.result.outcome == ilqr::Outcome::kConverged) {
+    plan.result.outcome = ilqr::Outcome::kInfeasible;
+  }
 }
 
 DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& config) {
@@ -123,9 +134,33 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
   return copy;
 }
 
-}  // namespace
+// A waypoint's orientation counts on the instance's axes of rotation, or on all three if it has none.
+std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController& controller,
+                                     const std::vector<Waypoint>& waypoints) {
+  const double timestep = controller.settings().timestep;
+  const double longest = MaxPlanSteps(controller.arm().size()) * timestep;
+  std::vector<TimedPose> poses;
+  for (const auto& [time, pos, quat] : waypoints) {
+    const std::string which = "waypoint " + std::to_string(poses.size() + 1);
+    const double before = poses.empty() ? 0 : poses.back().time;
+    if (!(time > before && time <= longest)) {
+      config.Fail(which + " has the time " + FormatNumber(time) + " s. Give one after " + FormatNumber(before) +
+                  " s and up to " + FormatNumber(longest) + " s, counted from the plan's start.");
+    }
+    TimedPose pose{time, {Vector3(pos.data())}, controller.task()->axes()};
+    if (quat) pose.pose.orientation = ReadQuaternion(quat->data());
+    const double norm = pose.pose.orientation.norm();
+    if (!(pose.pose.position.norm() < mjMAXVAL && norm > mjMINVAL && norm < mjMAXVAL)) {
+      config.Fail(which + " is not a valid pose. Give it a finite position and a quaternion that is not zero.");
+    }
+    pose.pose.orientation.normalize();
+    if (!quat || pose.axes.tail<3>().isZero()) pose.axes.tail<3>().setConstant(quat ? 1 : 0);
+    poses.push_back(pose);
+  }
+  return poses;
+}
 
-Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int max_iterations) {
+Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints, const std::string& name, int max_iterations) {
   const ErrorTrap trap;
   const Config config(m, FindInstance(m, d, name, "mjreach.ilqr", "plan").id);
   if (max_iterations < 1 || max_iterations > kMaxIterations) {
@@ -135,7 +170,7 @@ Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int ma
   }
   const DataPtr copy = CopyAtVelocityStage(m, d, config);
   auto& controller = dynamic_cast<IlqrController&>(*ControllerOf(copy.get(), config.instance()));
-  if (!controller.task()->hand().TargetIsValid(m, copy.get())) {
+  if (waypoints.empty() && !controller.task()->hand().TargetIsValid(m, copy.get())) {
     config.Reject(
         "target",
         "is not a valid pose. Give it a finite position and a quaternion that is not zero.");
@@ -144,7 +179,8 @@ Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int ma
   Plan plan;
   plan.history.reserve(max_iterations + 1);
   const auto began = std::chrono::steady_clock::now();
-  ReachPlanner& planner = controller.PrepareSolve(m, copy.get());
+  ReachPlanner& planner = controller.PrepareSolve(m, copy.get(), ReadWaypoints(config, controller, waypoints));
+  if (!getenv("NOGUIDE")) planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner, controller.task()->hand().target().InWorld(copy.get())));
   plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
   plan.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   if (plan.result.outcome == ilqr::Outcome::kDiverged) {
@@ -158,6 +194,18 @@ Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int ma
   plan.derivatives = planner.model().derivatives();
   CopyTrajectory(m, controller.arm(), planner, plan);
   return plan;
+}
+
+}  // namespace
+
+Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int max_iterations) {
+  return SolvePlan(m, d, {}, name, max_iterations);
+}
+
+Plan MakePlanThrough(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints,
+                     const std::string& name, int max_iterations) {
+  if (waypoints.empty()) throw Error("plan: there are no waypoints. Give at least one, or plan to the target.");
+  return SolvePlan(m, d, waypoints, name, max_iterations);
 }
 
 }  // namespace mjreach

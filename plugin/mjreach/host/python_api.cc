@@ -54,11 +54,18 @@ extern "C" MJREACH_API void mjreach_internal_attach(mjSpec* spec, const char* co
   });
 }
 
+// A waypoint is nine numbers: its time, position and quaternion, and whether that counts. A negative
+// count means a plan to the target.
 extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData* d,
-                                                  const char* name, int max_iterations,
+                                                  const char* name, int max_iterations, const double* numbers, int count,
                                                   Receiver receive) {
   Guarded(receive, [&] {
-    const mjreach::Plan plan = mjreach::MakePlan(m, d, name, max_iterations);
+    std::vector<mjreach::Waypoint> waypoints;
+    for (const double* n = numbers; std::ssize(waypoints) < count; n += 9) {
+      waypoints.push_back({n[0], {n[1], n[2], n[3]}});
+      if (n[8] != 0) waypoints.back().quat = {n[4], n[5], n[6], n[7]};
+    }
+    const mjreach::Plan plan = count < 0 ? mjreach::MakePlan(m, d, name, max_iterations) : mjreach::MakePlanThrough(m, d, waypoints, name, max_iterations);
     const Sender send{receive};
     const mjreach::ilqr::Result& result = plan.result;
     const auto is = [](bool flag) { return flag ? 1.0 : 0.0; };
@@ -72,12 +79,15 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
     send("iterations", {static_cast<double>(result.iterations)});
     send("converged", {is(result.outcome == mjreach::ilqr::Outcome::kConverged)});
     send("falls_short", {is(plan.falls_short)});
+    send("violation", {plan.violation, is(plan.feasible)});
     send("error_norms", {plan.position_error, plan.orientation_error});
     send("seconds", {plan.seconds, result.seconds.derivatives, result.seconds.backward,
                      result.seconds.rollouts});
+    std::vector<double> history;
     for (const mjreach::ilqr::Iteration& line : plan.history) {
-      send("history", {line.cost, line.regularization, line.step, line.seconds});
+      history.insert(history.end(), {line.cost, line.regularization, line.step, line.seconds});
     }
+    send("history", history);
     for (const std::string& joint : plan.joints) receive("joints", nullptr, 0, joint.c_str());
     receive("derivatives", nullptr, 0, Describe(plan.derivatives));
   });

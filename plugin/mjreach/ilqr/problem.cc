@@ -4,6 +4,8 @@
 #include <cmath>
 #include <functional>
 
+#include "mjreach/ilqr/constraints.h"
+
 namespace mjreach::ilqr {
 namespace {
 
@@ -44,6 +46,7 @@ void ExpandCost(const Scalar& cost, const Eigen::VectorXd& z, VectorView gradien
 }  // namespace
 
 Problem::~Problem() = default;
+Constraints::~Constraints() = default;
 
 // NOLINTBEGIN(performance-unnecessary-value-param): a writable Eigen::Ref is passed by value.
 void Problem::Bounds(Vector /*lower*/, Vector /*upper*/) {}
@@ -51,6 +54,8 @@ void Problem::Bounds(Vector /*lower*/, Vector /*upper*/) {}
 void Problem::Guess(int /*k*/, ConstVector /*x*/, Vector /*u*/) {}
 
 void Problem::Steer(int /*k*/, ConstVector /*x*/, ConstVector /*predicted*/, Vector /*u*/) {}
+
+void Constraints::Bounds(int /*k*/, Vector /*lower*/, Vector /*upper*/) {}
 // NOLINTEND(performance-unnecessary-value-param)
 
 void Problem::Linearize(const ConstMatrixView& x, const ConstMatrixView& u, Expansion& expansion) {
@@ -74,6 +79,22 @@ void Problem::Linearize(const ConstMatrixView& x, const ConstMatrixView& u, Expa
   }
   ExpandCost([this](const Eigen::VectorXd& at) { return FinalCost(at); }, x.col(steps),
              expansion.Gradient(steps), expansion.Hessian(steps));
+}
+
+void Constraints::Differentiate(int k, ConstVector x, ConstVector u, MatrixView jacobian) {
+  Eigen::VectorXd z(x.size() + u.size());
+  z << x, u;
+  Eigen::VectorXd below(jacobian.rows());
+  for (Eigen::Index i = 0; i < z.size(); ++i) {
+    const double value = z[i];
+    const double change = Perturbation(value, kFirstOrderStep);
+    z[i] = value + change;
+    Evaluate(k, z.head(x.size()), z.tail(u.size()), jacobian.col(i));
+    z[i] = value - change;
+    Evaluate(k, z.head(x.size()), z.tail(u.size()), below);
+    z[i] = value;
+    jacobian.col(i) = (jacobian.col(i) - below) / (2 * change);
+  }
 }
 
 }  // namespace mjreach::ilqr

@@ -2,13 +2,15 @@
 /// The iterative linear-quadratic regulator, for any dynamics and cost.
 ///
 /// Bounds on the controls follow Tassa, Mansard and Todorov, "Control-limited differential dynamic
-/// programming" (2014).
+/// programming" (2014). Other constraints are met by an augmented Lagrangian, as in Howell, Jackson
+/// and Manchester, "ALTRO: a fast solver for constrained trajectory optimization" (2019).
 #pragma once
 
 #include <memory>
 #include <vector>
 
 #include "mjreach/export.h"
+#include "mjreach/ilqr/constraints.h"
 #include "mjreach/ilqr/problem.h"
 
 namespace mjreach::ilqr {
@@ -19,6 +21,7 @@ struct Iteration {
   double regularization = 0;  ///< The \f$\lambda\f$ that the backward pass used.
   double step = 0;            ///< The \f$\alpha\f$ that the line search took; 0 if it took none.
   double seconds = 0;         ///< Wall time since the solve began.
+  double violation = 0;       ///< The largest of any constraint.
 };
 
 struct Options {
@@ -35,6 +38,12 @@ struct Options {
 
   /// If not null, gets a line for each iteration, after any that it has. Nothing else allocates.
   std::vector<Iteration>* history = nullptr;
+
+  /// A solve has only converged once no constraint is violated by more than this.
+  double constraint_tolerance = 1e-6;
+
+  /// The first weight \f$\rho\f$ on half of a violation's square. It grows as needed.
+  double penalty = 1;
 };
 
 enum class Outcome {
@@ -43,6 +52,7 @@ enum class Outcome {
   kStalled,         ///< No step lowers the cost. The trajectory is the best so far.
   kNotConvex,       ///< No regularisation made \f$Q_{uu}\f$ positive definite.
   kDiverged,        ///< The first guess has no finite cost.
+  kInfeasible,      ///< The constraints cannot be met nearby. The trajectory violates them least.
 };
 
 /// Wall time spent in each phase, s.
@@ -58,6 +68,7 @@ struct Result {
   int iterations = 0;
   double regularization = 0;  ///< The \f$\lambda\f$ to go on with.
   PhaseTimes seconds;
+  double violation = 0;  ///< The largest of any constraint. `cost` has no penalty for it.
 };
 
 /// iLQR with Levenberg-Marquardt regularisation, a backtracking line search, and bounds on the
@@ -66,6 +77,10 @@ class MJREACH_API Solver {
  public:
   /// \throws std::invalid_argument if a size is not positive.
   explicit Solver(const Shape& shape);
+
+  /// The same, with room for a Constraints::Count() of up to `constraints`.
+  Solver(const Shape& shape, int constraints);
+
   Solver(const Solver&) = delete;
   Solver& operator=(const Solver&) = delete;
   ~Solver();
@@ -78,6 +93,18 @@ class MJREACH_API Solver {
   /// start at `start`, nor obey the dynamics exactly: feedback closes the gaps. It begins
   /// with Problem::Guess() after all if that costs less than half as much.
   Result Resume(Problem& problem, ConstVector start, const Options& options = {});
+
+  /// Solve() subject to constraints. The first guess need not meet them.
+  Result Solve(Problem& problem, Constraints& constraints, ConstVector start,
+               const Options& options = {});
+
+  /// Resume() subject to constraints. It also begins with the last solve's multipliers.
+  Result Resume(Problem& problem, Constraints& constraints, ConstVector start,
+                const Options& options = {});
+
+  /// The Lagrange multiplier of one constraint at knot k: positive on its upper bound, negative on
+  /// its lower one, and otherwise 0.
+  [[nodiscard]] double Multiplier(int k, int constraint) const;
 
   /// One column for each knot. The view lasts until the next solve.
   MatrixView States();

@@ -17,6 +17,7 @@ class AnalyticDynamics final : public PlanDynamics {
         torque_(layout_.dofs),
         q_(layout_.dofs),
         v_(layout_.dofs),
+        a_(layout_.dofs),
         u_(layout_.dofs) {}
 
   void Capture(const mjModel* /*m*/, const mjData* /*d*/, const double* /*centres*/) override {}
@@ -34,45 +35,66 @@ class AnalyticDynamics final : public PlanDynamics {
   }
 
   void Linearize(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u, double timestep,
-                 ilqr::Expansion& expansion) override {
+                 ilqr::LqModel& derivatives) override {
     const int steps = static_cast<int>(u.cols());
     for (int first = 0; first < steps; first += kLanes) {
-      for (int lane = 0; lane < kLanes; ++lane)
-        Gather(x, u, std::min(first + lane, steps - 1), lane);
-      knots_.ForwardKinematics(q_.data());
-      knots_.ComputeMassAndBias(v_.data());
+      Evaluate(x, first, steps);
+      for (int j = 0; j < layout_.driven; ++j) u_[driven_[j]] = Gather(u, j, first, steps);
       knots_.ForwardDynamics(u_.data(), timestep);
       knots_.Differentiate(timestep);
-      for (int lane = 0; lane < std::min(kLanes, steps - first); ++lane) {
-        Scatter(lane, timestep, expansion.Dynamics(first + lane));
+      Scatter(first, std::min(kLanes, steps - first), timestep, derivatives);
+    }
+  }
+
+  void Invert(ilqr::Trajectory& trajectory, int steps, double timestep) override {
+    const Eigen::MatrixXd& x = trajectory.x;
+    for (int first = 0; first < steps; first += kLanes) {
+      Evaluate(x, first, steps);
+      for (int i = 0; i < layout_.dofs; ++i) {
+        a_[i] = (Gather(x, layout_.velocity + i, first + 1, steps + 1) - v_[i]) * (1 / timestep);
+      }
+      knots_.InverseDynamics(a_.data(), timestep, u_.data());
+      for (int k = first; k < std::min(first + kLanes, steps); ++k) {
+        for (int j = 0; j < layout_.driven; ++j) trajectory.u(j, k) = u_[driven_[j]][k - first];
       }
     }
   }
 
  private:
-  void Gather(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u, int k, int lane) {
+  // One row of four columns, with the last before `end` in place of any beyond it.
+  static Lanes Gather(const auto& matrix, int row, int first, int end) {
+    const auto at = [&](int lane) { return matrix(row, std::min(first + lane, end - 1)); };
+    return Lanes{at(0), at(1), at(2), at(3)};
+  }
+
+  void Evaluate(const auto& x, int first, int end) {
     for (int i = 0; i < layout_.dofs; ++i) {
-      q_[i][lane] = x(i, k);
-      v_[i][lane] = x(layout_.velocity + i, k);
+      q_[i] = Gather(x, i, first, end);
+      v_[i] = Gather(x, layout_.velocity + i, first, end);
     }
-    for (int j = 0; j < layout_.driven; ++j) u_[driven_[j]][lane] = u(j, k);
+    knots_.ForwardKinematics(q_.data());
+    knots_.ComputeMassAndBias(v_.data());
   }
 
   // The derivative of v + h a.
-  void Scatter(int lane, double h, ilqr::MatrixView F) const {
-    const int n = layout_.dofs;
-    for (int i = 0; i < n; ++i) {
-      const Lanes* row = knots_.Derivatives(i);
-      const int v = layout_.velocity + i;
-      for (int j = 0; j < n; ++j) {
-        F(v, j) = h * row[j][lane];
-        F(v, layout_.velocity + j) = h * row[n + j][lane];
+  void Scatter(int first, int count, double h, ilqr::LqModel& derivatives) const {
+    WithSize(layout_.dofs, [&](auto n) {
+      for (int lane = 0; lane < count; ++lane) {
+        ilqr::MatrixView Ft = derivatives.Dynamics(first + lane);
+        for (int i = 0; i < n; ++i) {
+          const Lanes* row = knots_.Derivatives(i);
+          double* by_q = Ft.col(i).data();
+          double* by_v = by_q + layout_.velocity;
+          double* by_u = by_q + layout_.states;
+          for (int j = 0; j < n; ++j) {
+            by_q[j] = h * row[j][lane];
+            by_v[j] = h * row[n + j][lane];
+          }
+          for (int j = 0; j < layout_.driven; ++j) by_u[j] = h * row[2 * n + driven_[j]][lane];
+          by_v[i] += 1;
+        }
       }
-      for (int j = 0; j < layout_.driven; ++j) {
-        F(v, layout_.states + j) = h * row[2 * n + driven_[j]][lane];
-      }
-      F(v, v) += 1;
-    }
+    });
   }
 
   std::vector<int> driven_;
@@ -80,7 +102,7 @@ class AnalyticDynamics final : public PlanDynamics {
   CachedDynamics& cache_;
   TreeDynamics<Lanes> knots_;
   std::vector<double> torque_;
-  std::vector<Lanes> q_, v_, u_;
+  std::vector<Lanes> q_, v_, a_, u_;
 };
 
 }  // namespace

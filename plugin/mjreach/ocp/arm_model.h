@@ -58,10 +58,7 @@ class ArmModel {
   /// The planned coordinates' acceleration over that step.
   JointVector Acceleration(const double* x, const double* u, double timestep);
 
-  void Linearize(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u, double timestep,
-                 ilqr::Expansion& expansion) {
-    dynamics_->Linearize(x, u, timestep, expansion);
-  }
+  PlanDynamics& dynamics() { return *dynamics_; }
 
  private:
   [[nodiscard]] Derivatives Choose(const mjModel* m, const mjData* d) const;

@@ -42,9 +42,9 @@ class EngineDynamics final : public PlanDynamics {
   }
 
   void Linearize(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u, double timestep,
-                 ilqr::Expansion& expansion) override {
+                 ilqr::LqModel& derivatives) override {
     simulator_.SetTimestep(timestep);
-    job_ = {&x, &u, &expansion};
+    job_ = {&x, &u, &derivatives};
     pool_.Run();
   }
 
@@ -57,7 +57,7 @@ class EngineDynamics final : public PlanDynamics {
   struct Job {
     const ilqr::ConstMatrixView* x;
     const ilqr::ConstMatrixView* u;
-    ilqr::Expansion* expansion;
+    ilqr::LqModel* derivatives;
   };
 
   void Simulate(int thread, const double* x, const double* u, Unchanged unchanged,
@@ -77,7 +77,7 @@ class EngineDynamics final : public PlanDynamics {
         const double value = z[i];
         z[i] += perturbations_[i];
         Simulate(thread, z.data(), u, unchanged, scratch.next.data());
-        job_.expansion->Dynamics(k).col(i) = (scratch.next - scratch.base) / (z[i] - value);
+        job_.derivatives->Dynamics(k).row(i) = (scratch.next - scratch.base) / (z[i] - value);
         z[i] = value;
       }
     };

@@ -12,9 +12,9 @@ FeedbackPolicy::FeedbackPolicy(const PlanLayout& layout, double timestep, int st
       v_(q_),
       u_(Eigen::MatrixXd::Zero(layout.driven, steps)),
       gains_(Eigen::MatrixXd::Zero(Eigen::Index{2} * layout.dofs,
-                                   Eigen::Index{layout.driven} * gain_steps)) {}
+                                   Eigen::Index{layout.driven} * gain_steps)), multipliers_(q_), ids_(q_) {}
 
-void FeedbackPolicy::Store(ilqr::Solver& solver, int steps) {
+void FeedbackPolicy::Store(ilqr::Optimizer& solver, int steps) {
   const int n = layout_.dofs;
   const ilqr::MatrixView x = solver.States();
   const ilqr::MatrixView u = solver.Controls();
@@ -22,6 +22,15 @@ void FeedbackPolicy::Store(ilqr::Solver& solver, int steps) {
     q_.col(k) = x.col(std::min(k, steps)).head(n);
     v_.col(k) = x.col(std::min(k, steps)).segment(layout_.velocity, n);
     if (k < u_.cols()) u_.col(k) = u.col(std::min(k, steps - 1)).head(layout_.driven);
+  }
+  multipliers_.setZero();
+  ids_.setZero();
+  for (int k = 0; k < q_.cols(); ++k) {
+    const auto active = solver.multipliers().At(std::min(k, steps));
+    for (int i = 0; i < std::min<Eigen::Index>(std::ssize(active), n); ++i) {
+      multipliers_(i, k) = active[i].value;
+      ids_(i, k) = active[i].id;
+    }
   }
   for (int k = 0; k < gain_steps_; ++k) {
     const ilqr::ConstMatrixView gain = solver.GainTranspose(std::min(k, steps - 1));
@@ -32,7 +41,7 @@ void FeedbackPolicy::Store(ilqr::Solver& solver, int steps) {
   }
 }
 
-void FeedbackPolicy::WarmStart(ilqr::Solver& solver, int shift) const {
+void FeedbackPolicy::WarmStart(ilqr::Optimizer& solver, int shift) const {
   const Eigen::Index steps = u_.cols();
   ilqr::MatrixView x = solver.States();
   ilqr::MatrixView u = solver.Controls();
@@ -42,6 +51,17 @@ void FeedbackPolicy::WarmStart(ilqr::Solver& solver, int shift) const {
     x.col(k).head(layout_.dofs) = q_.col(std::min(k + shift, steps));
     x.col(k).segment(layout_.velocity, layout_.dofs) = v_.col(std::min(k + shift, steps));
     if (k < steps) u.col(k).head(layout_.driven) = u_.col(std::min(k + shift, steps - 1));
+  }
+
+  // The last knot's multipliers bear the final cost, so they stay with the last knot.
+  solver.multipliers().Clear();
+  for (int k = 1; k <= steps; ++k) {
+    const Eigen::Index from = k == steps ? steps : std::min<Eigen::Index>(k + shift, steps - 1);
+    for (int i = 0; i < layout_.dofs && multipliers_(i, from) != 0; ++i) {
+      // A user may have written anything into the state.
+      if (!(std::abs(ids_(i, from)) < 1e9) || !std::isfinite(multipliers_(i, from))) continue;
+      solver.multipliers().Add(k, {static_cast<int>(ids_(i, from)), multipliers_(i, from)});
+    }
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "mjreach/ilqr/solver.h"
+#include "mjreach/ilqr/optimizer.h"
 #include "mjreach/math/types.h"
 #include "mjreach/ocp/plan_layout.h"
 
@@ -19,7 +19,7 @@ inline double PlanLead(double plan_step, double plant_step) {
   return 0.5 * std::max(0.0, plan_step - plant_step);
 }
 
-/// Keeps the whole trajectory, to start the next solve from, but only the gains that are used
+/// Keeps the whole trajectory and its multipliers, to start the next solve from, but only the gains that are used
 /// before then. `mujoco.rollout` records this at every step, so it is kept small.
 class FeedbackPolicy {
  public:
@@ -27,16 +27,16 @@ class FeedbackPolicy {
   FeedbackPolicy(const PlanLayout& layout, double timestep, int steps, int gain_steps);
 
   /// Takes the first `steps` steps of the solver's trajectory, and repeats the last to fill up.
-  void Store(ilqr::Solver& solver, int steps);
+  void Store(ilqr::Optimizer& solver, int steps);
 
   /// Puts the trajectory back, without its first `shift` steps. The end is repeated to fill up.
-  void WarmStart(ilqr::Solver& solver, int shift) const;
+  void WarmStart(ilqr::Optimizer& solver, int shift) const;
 
   /// The torque for the planned coordinates' `q` and `v`, `time` seconds after the plan's start.
   [[nodiscard]] JointVector Torque(const JointVector& q, const JointVector& v, double time,
                                    double plant_step) const;
 
-  void VisitState(auto& visit) { visit(q_, v_, u_, gains_); }
+  void VisitState(auto& visit) { visit(q_, v_, u_, gains_, multipliers_, ids_); }
 
  private:
   PlanLayout layout_;
@@ -44,6 +44,10 @@ class FeedbackPolicy {
   int gain_steps_;
   Eigen::MatrixXd q_, v_, u_;  // A column for each knot or step.
   Eigen::MatrixXd gains_;      // The transposed gains, side by side.
+
+  // A column for each knot, which ends at its first zero. There is room for one to each coordinate,
+  // since no more constraints than that are active unless some are redundant.
+  Eigen::MatrixXd multipliers_, ids_;
 };
 
 }  // namespace mjreach

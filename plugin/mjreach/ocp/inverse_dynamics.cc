@@ -89,13 +89,13 @@ JointVector InverseDynamics::Torque(const double* x, const JointVector& accelera
   return torque + SolveOrZero(response_, missing);
 }
 
-void InverseDynamics::SetLinearization(ilqr::Expansion& expansion, int steps) {
+void InverseDynamics::SetLinearization(ilqr::LqModel& derivatives, int steps) {
   const int n = layout_.driven;
   for (int k = 0; k < steps && NeedsResponses(); ++k) {
-    const ilqr::MatrixView F = expansion.Dynamics(k);
+    const ilqr::MatrixView Ft = derivatives.Dynamics(k);
     for (int i = 0; i < n; ++i) {
       for (int j = 0; j < n; ++j) {
-        responses_(j, k * n + i) = F(layout_.velocity + driven_[i], layout_.states + j);
+        responses_(j, k * n + i) = Ft(layout_.states + j, layout_.velocity + driven_[i]);
       }
     }
   }

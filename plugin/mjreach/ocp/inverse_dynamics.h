@@ -31,7 +31,7 @@ class InverseDynamics {
   }
 
   /// Keeps what Steer() needs of a trajectory's derivatives.
-  void SetLinearization(ilqr::Expansion& expansion, int steps);
+  void SetLinearization(ilqr::LqModel& derivatives, int steps);
 
   /// Changes `u` so that step k from `x` gives the driven joints the velocities in `next`.
   void Steer(int k, const double* x, const double* next, double* u);

@@ -5,7 +5,7 @@
 /// with respect to \f$z = (q, v, u)\f$ by calling either of these for its rows:
 ///
 /// - `rows.Add(row, value, variable)`, for a row that is `z[variable]` plus a constant;
-/// - `rows.AddBlock(values, jacobian)`, for rows 0, 1, ... that depend on \f$q\f$ alone.
+/// - `rows.AddBlock(values, jacobian)`, for rows 0, 1, ... that depend on the first entries of \f$z\f$ alone.
 ///   `jacobian()` gives their derivative, and is only called if that is needed.
 ///
 /// A row that is zero, with a zero derivative, may be left out. A weight \f$W\f$ is one number, a
@@ -14,9 +14,8 @@
 
 #include <array>
 
-#include "mjreach/ilqr/problem.h"
+#include "mjreach/ilqr/lq_model.h"
 #include "mjreach/math/types.h"
-#include "mjreach/ocp/plan_layout.h"
 
 namespace mjreach {
 
@@ -71,22 +70,16 @@ class SumOfSquares {
   double sum_ = 0;
 };
 
-/// Sums the gradient \f$2 s J^\top W r\f$ and the Hessian \f$2 s J^\top W J\f$ of \f$s\f$ times
-/// that cost, into one knot of an expansion.
+/// Adds the gradient \f$2 s J^\top W r\f$ and the Hessian \f$2 s J^\top W J\f$ of \f$s\f$ times
+/// that cost, to one knot of a model.
 class GaussNewton {
  public:
-  GaussNewton(const PlanLayout& layout, double scale, ilqr::Expansion& expansion, int k)
-      : factor_(2 * scale), gradient_(expansion.Gradient(k)), hessian_(expansion.Hessian(k)) {
-    // No row touches any other entry, so the rest stay zero from one expansion to the next.
-    for (int j = 0; j < layout.dofs; ++j) {
-      for (int i = 0; i < layout.dofs; ++i) hessian_(i, j) = 0;
-    }
-    for (Eigen::Index i = 0; i < gradient_.size(); ++i) gradient_[i] = hessian_(i, i) = 0;
-  }
+  GaussNewton(double scale, ilqr::LqModel& model, int k)
+      : factor_(2 * scale), gradient_(model.Gradient(k)), diagonal_(model.Diagonal(k)), hessian_(model.Block(k)) {}
 
   template <typename Weight>
   void Add(const auto& residual, const auto& knot, const Weight& weight) {
-    Rows<Weight> rows{weight, factor_, gradient_, hessian_};
+    Rows<Weight> rows{weight, factor_, gradient_, diagonal_, hessian_};
     residual.Evaluate(knot, rows);
   }
 
@@ -109,7 +102,7 @@ class GaussNewton {
     void Add(int row, double value, int variable) {
       const double curvature = factor * WeightOfRow(weight, row);
       gradient[variable] += curvature * value;
-      hessian(variable, variable) += curvature;
+      diagonal[variable] += curvature;
     }
 
     template <typename Values>
@@ -127,12 +120,12 @@ class GaussNewton {
 
     const Weight& weight;
     double factor;
-    ilqr::VectorView gradient;
+    ilqr::VectorView gradient, diagonal;
     ilqr::MatrixView hessian;
   };
 
   double factor_;
-  ilqr::VectorView gradient_;
+  ilqr::VectorView gradient_, diagonal_;
   ilqr::MatrixView hessian_;
 };
 

@@ -16,6 +16,12 @@ constexpr int kMinReachIterations = 100;
 // exceed rounding. A much larger value would leave the hand short of a small correction.
 constexpr double kTargetTolerance = 1e-6;
 
+// A problem is reported as infeasible once this many solves in a row have violated a constraint by
+// this much (rad, rad/s or m), at the knot that the arm is about to reach. With less, multipliers that
+// are still settling would count.
+constexpr int kPersistentViolations = 5;
+constexpr double kReportedViolation = 1e-3;
+
 }  // namespace
 
 Mpc::Memory::Memory(const MpcSettings& settings, const PlanLayout& layout, int centre_size)
@@ -40,6 +46,8 @@ bool Mpc::TargetMoved(const Pose& target, const Vector6& axes) const {
 
 bool Mpc::Replan(const mjModel* m, const mjData* d, const ReachStart& now, bool restart) {
   const Pose target = Inverse(hand_.Base(d)) * now.target;
+  // A target whose motion is predicted needs no new reach.
+  if (!now.target_motion.velocity.isZero(0)) memory.reach_target = target;
   const std::optional<MpcSchedule::Solve> solve = memory.schedule.Next(
       {.restart = restart,
        .failed = memory.summary.Failed(),
@@ -50,7 +58,8 @@ bool Mpc::Replan(const mjModel* m, const mjData* d, const ReachStart& now, bool 
   planner.Capture(m, d, now,
                   {solve->arriving ? Objective::kArrive : Objective::kTrack, solve->steps,
                    PlanLead(settings_.planner.timestep, now.arm.semi_implicit_step),
-                   solve->new_reach ? 1 : 1 - memory.summary.orientation_given_up});
+                   solve->new_reach ? 1 : 1 - memory.summary.orientation_given_up,
+ settings_.period * settings_.planner.timestep});
   // Every solve of one reach has the same cost, so that the plan does not change along the way.
   if (solve->new_reach) {
     memory.reach_target = target;
@@ -74,13 +83,14 @@ ilqr::Result Mpc::Solve(const MpcSchedule::Solve& solve) {
     model.coordinates().Recentre(memory.centres.data(), model.centres().data(), x.col(k).data());
   }
   if (!solve.arriving) planner.SetEffortReferenceAlongTrajectory();
+  planner.SetFeedforwardAlongTrajectory();
   return planner.SolveWarm(
-      {.max_iterations = settings_.iterations, .regularization = memory.summary.regularization});
+      {.max_iterations = settings_.iterations, .regularization = memory.summary.regularization}, solve.arriving ? memory.summary.growth : 1);
 }
 
 void Mpc::Store(const ilqr::Result& result, bool arriving) {
-  if (result.outcome >= ilqr::Outcome::kNotConvex) {
-    const bool diverged = result.outcome == ilqr::Outcome::kDiverged;
+  const bool diverged = result.outcome == ilqr::Outcome::kDiverged;
+  if (diverged || result.outcome == ilqr::Outcome::kNotConvex) {
     memory.summary = {diverged ? Condition::kDiverged : Condition::kNotConvex, result.iterations};
     return;
   }
@@ -93,12 +103,12 @@ void Mpc::Store(const ilqr::Result& result, bool arriving) {
   const Vector6 error = planner.FinalError();
   // The cost of a reach stays the same until it has arrived.
   const double share = arriving ? planner.orientation_share() : planner.NextOrientationShare(error);
-  memory.summary = {planner.FallsShort(error) ? Condition::kFallsShort : Condition::kFollowing,
-                    result.iterations,
-                    result.cost,
-                    error.head<3>().norm(),
-                    result.regularization,
-                    1 - share};
+  const bool violates = result.violation > kReportedViolation && planner.Violation(1) > kReportedViolation;
+  const int violations = violates ? memory.summary.violations + 1 : 0;
+  Condition condition = planner.FallsShort(error) ? Condition::kFallsShort : Condition::kFollowing;
+  if (violations >= kPersistentViolations) condition = Condition::kInfeasible;
+  memory.summary = {condition, result.iterations, result.cost, error.head<3>().norm(),
+                    result.regularization, 1 - share, std::min(violations, kPersistentViolations), planner.solver().growth()};
 }
 
 JointVector Mpc::Torque(const mjData* d, const ArmState& arm, double elapsed) {

@@ -6,13 +6,13 @@
 
 #include "mjreach/arm/cached_dynamics.h"
 #include "mjreach/arm/coordinates.h"
-#include "mjreach/ilqr/problem.h"
+#include "mjreach/ilqr/lq_model.h"
 #include "mjreach/ocp/plan_layout.h"
 
 namespace mjreach {
 
 /// One semi-implicit step of the planned joints, with implicit damping. It leaves out the driven
-/// joints' friction loss, which the controller cancels, and their limits, which the cost avoids.
+/// joints' friction loss, which the controller cancels, and their limits, which are constraints.
 class PlanDynamics {
  public:
   PlanDynamics() = default;
@@ -26,11 +26,14 @@ class PlanDynamics {
   virtual void Step(const double* x, const double* u, double timestep, double* next) = 0;
 
   virtual void Linearize(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u,
-                         double timestep, ilqr::Expansion& expansion) = 0;
+                         double timestep, ilqr::LqModel& derivatives) = 0;
+
+  /// The inverse of Step(), along a trajectory. Only the analytic dynamics of a fully driven arm have
+  /// one.
+  virtual void Invert(ilqr::Trajectory& /*trajectory*/, int /*steps*/, double /*timestep*/) {}
 };
 
-/// The tree's own dynamics, with exact derivatives taken four knots at a time. It fills only the
-/// lower half of each knot's matrix.
+/// The tree's own dynamics, with exact derivatives taken four knots at a time.
 std::unique_ptr<PlanDynamics> MakeAnalyticDynamics(const Tree& tree, const Coordinates& coordinates,
                                                    const PlanLayout& layout, CachedDynamics& cache);
 

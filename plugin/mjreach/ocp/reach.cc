@@ -1,48 +1,67 @@
 #include "mjreach/ocp/reach.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "mjreach/math/singularity.h"
 
 namespace mjreach {
 namespace {
 
-void SetJointLimits(const ArmModel& model, const ArmScale& scale, const Eigen::VectorXd& start,
-                    const Vector6& error, JointLimitResidual& limits) {
-  const int n = model.layout().dofs;
-  limits.start = start.head(n);
-  limits.unit.resize(n);
-  for (int i = 0; i < n; ++i)
-    limits.unit[i] = model.tree().coordinates()[i].slide ? scale.length : 1;
-  limits.SetBounds(model.tree(), scale.Unitless(error));
-}
-
 // Leaves room for the torques that cancel the disturbance and friction.
-void SetTorqueLimits(const ArmModel& model, const ReachStart& now, Reach& reach) {
+void SetTorqueLimits(const ArmModel& model, const ReachStart& now, ReachConstraints& limits) {
   // Friction gets at most this share of the range at each end. At 0.5 the plan would have none.
   constexpr double kMaxFrictionShare = 0.25;
-  reach.lower_torque = now.arm.lower_torque + now.disturbance;
-  reach.upper_torque = now.arm.upper_torque + now.disturbance;
+  limits.lower_torque = now.arm.lower_torque + now.disturbance;
+  limits.upper_torque = now.arm.upper_torque + now.disturbance;
   for (int j = 0; j < model.layout().driven; ++j) {
     const double friction =
         model.tree().coordinates()[model.coordinates().driven()[j]].friction_loss;
     const double room =
-        std::min(friction, kMaxFrictionShare * (reach.upper_torque[j] - reach.lower_torque[j]));
-    reach.lower_torque[j] += room;
-    reach.upper_torque[j] -= room;
+        std::min(friction, kMaxFrictionShare * (limits.upper_torque[j] - limits.lower_torque[j]));
+    limits.lower_torque[j] += room;
+    limits.upper_torque[j] -= room;
   }
 }
 
 // A base that moves but is not planned looks like a target that moves the other way. It is expected
 // to keep its velocity.
-void SetBaseMotion(const ArmScale& scale, const ReachStart& now, const TaskPriorityDls& dls,
-                   ReachCost& cost) {
+void SetTargetMotion(const ArmScale& scale, const ReachStart& now, const Horizon& horizon,
+                     const TaskPriorityDls& dls, Reach& reach) {
   const TaskState& task = now.task;
-  cost.hand.target_velocity =
-      (Times(task.jacobian, now.arm.v) - task.velocity).cwiseProduct(task.axes);
-  const Vector6 twist = scale.Unitless(cost.hand.target_velocity);
-  cost.velocity.reference =
-      TransposeTimes(dls.Invert(twist).transpose, twist).cwiseProduct(scale.unit);
+  Vector6 drift = Vector6::Zero();
+  if (reach.base_moves) {
+    drift = (Times(task.jacobian, now.arm.v) - task.velocity).cwiseProduct(task.axes);
+    const Vector6 twist = scale.Unitless(drift);
+    reach.base_velocity = TransposeTimes(dls.Invert(twist).transpose, twist).cwiseProduct(scale.unit);
+  }
+  reach.cost.velocity.reference.colwise() = reach.base_velocity;
+  reach.path.Predict(drift, now.target_motion, horizon.applied, horizon.lead, reach.cost.timestep,
+                     reach.steps);
+}
+
+// The running weights, if there are any, draw the hand to the straight way between the waypoints.
+// Like the base, the waypoints are taken to stand still.
+void SetWaypoints(const Tree& tree, const ReachStart& now, Reach& reach) {
+  ReachCost& cost = reach.cost;
+  cost.hand.target_link = -1;
+  cost.hand.target = tree.InLink(-1, now.hand);
+  cost.waypoints.clear();
+  reach.path.Predict(Vector6::Zero(), {}, 0, 0, cost.timestep, 0);
+  TimedPose from{0, now.hand, {}};
+  int k = 0;
+  for (TimedPose to : reach.waypoints) {
+    const int index = KnotAtOrAfter(to.time, cost.timestep);
+    cost.waypoints.push_back({{cost.hand.hand_link, -1, cost.hand.hand, tree.InLink(-1, to.pose), to.axes},
+                              index, index * cost.timestep - to.time});
+    if (to.axes.tail<3>().isZero()) to.pose.orientation = from.pose.orientation;
+    for (; k <= (cost.waypoints.size() == reach.waypoints.size() ? reach.steps : index); ++k) {
+      const double share = std::min((k * cost.timestep - from.time) / (to.time - from.time), 1.0);
+      reach.path.Append({from.pose.position + share * (to.pose.position - from.pose.position) - now.hand.position,
+                         from.pose.orientation.slerp(share, to.pose.orientation) * now.hand.orientation.conjugate()});
+    }
+    from = to;
+  }
 }
 
 void SetPosture(const ArmScale& scale, const ReachStart& now, const TaskPriorityDls& dls,
@@ -59,30 +78,40 @@ void SetPosture(const ArmScale& scale, const ReachStart& now, const TaskPriority
   }
 }
 
-// Unlike the two above, this covers the passive joints too.
-JointVector Escape(const Knot& knot, ArmScale scale, const Vector6& error, const ReachCost& cost) {
-  const JointLimitResidual& limits = cost.limits;
+// Unlike the posture, this covers the passive joints too.
+JointVector Escape(const Knot& knot, ArmScale scale, const Vector6& error, const Reach& reach) {
+  const ReachCost& cost = reach.cost;
+  const ReachConstraints& limits = reach.constraints;
   scale.unit = limits.unit;
   const Jacobian J = cost.hand.RelativeJacobian(knot);
   TaskPriorityDls dls;
   dls.Factor(scale.Unitless(J, cost.hand.axes), cost.hand.axes);
   return SingularityEscape(dls, scale.Unitless(J, Vector6::Ones()), scale.Unitless(error),
-                           PreferredBend(limits.start, limits.lower, limits.upper));
+                           PreferredBend(reach.start.head(limits.unit.size()), limits.lower, limits.upper));
 }
 
 }  // namespace
 
+int KnotAtOrAfter(double time, double timestep) {
+  constexpr double kRounding = 1e-9;  // In steps, so that a time that is on a knot counts as on it.
+  return std::max(static_cast<int>(std::ceil(time / timestep - kRounding)), 1);
+}
+
 Reach::Reach(const mjModel* m, const ArmModel& model, const Hand& hand, TreeObstacles* obstacles,
-             double timestep, int max_steps)
+             const PlannerSettings& settings)
     : base_moves(hand.HasMovingBase() && model.IsFullyActuated()),
-      steps(max_steps),
-      start(model.state()) {
-  cost.timestep = timestep;
+      steps(settings.steps),
+      start(model.state()),
+      waypoints(settings.waypoints),
+      path(steps),
+      constraints(model, settings.max_speed, obstacles),
+      base_velocity(JointVector::Zero(model.layout().dofs)) {
+  cost.timestep = settings.timestep;
+  cost.hand.path = &path;
   cost.hand.hand_link = model.tree().LinkOf(m, hand.site().Body(m));
   cost.hand.target_link = model.tree().LinkOf(m, hand.target().Body(m));
-  cost.effort.reference.resize(model.layout().driven, max_steps);
-  cost.velocity.reference.setZero(model.layout().dofs);
-  cost.clearance.obstacles = obstacles;
+  cost.effort.reference.resize(model.layout().driven, steps);
+  cost.velocity.reference.resize(model.layout().dofs, steps + 1);
 }
 
 void Reach::SetUp(ArmModel& model, const ArmScale& scale, const UserWeights& user,
@@ -98,14 +127,15 @@ void Reach::SetUp(ArmModel& model, const ArmScale& scale, const UserWeights& use
   cost.hand.axes = now.task.axes;
   cost.hand.hand = model.tree().InLink(cost.hand.hand_link, now.hand);
   cost.hand.target = model.tree().InLink(cost.hand.target_link, now.target);
-  SetJointLimits(model, scale, start, now.task.error, cost.limits);
-  SetTorqueLimits(model, now, *this);
+  constraints.SetUp(model, scale, start, cost.weights.penalty, horizon.applied > 0);
+  SetTorqueLimits(model, now, constraints);
 
   TaskPriorityDls dls;
   dls.Factor(scale.Unitless(now.task.jacobian, now.task.axes), now.task.axes);
-  if (base_moves) SetBaseMotion(scale, now, dls, cost);
+  SetTargetMotion(scale, now, horizon, dls, *this);
+  if (!waypoints.empty()) SetWaypoints(model.tree(), now, *this);
   if (cost.weights.posture > 0) SetPosture(scale, now, dls, cost);
-  escape = Escape(At(model, 0, model.state().data(), nullptr), scale, now.task.error, cost);
+  escape = Escape(At(model, 0, model.state().data(), nullptr), scale, now.task.error, *this);
 }
 
 }  // namespace mjreach

@@ -5,6 +5,7 @@
 #include "mjreach/arm/hand.h"
 #include "mjreach/model/arm_state.h"
 #include "mjreach/model/task_state.h"
+#include "mjreach/ocp/reach_constraints.h"
 #include "mjreach/ocp/reach_cost.h"
 
 namespace mjreach {
@@ -18,6 +19,28 @@ struct ReachStart {
 
   /// The observer's estimate. It is cancelled after the plan, so it takes up some of the torque.
   JointVector disturbance;
+
+  Cubic<Vector6> target_motion{};  ///< Its rates, in world axes and relative to the hand's base.
+};
+
+/// A pose that the hand is to pass through.
+struct TimedPose {
+  double time;   ///< Since the plan's start, s.
+  Pose pose;     ///< In the world.
+  Vector6 axes;  ///< 1 for each world axis that counts.
+};
+
+/// The first knot after the start that is not before this time.
+int KnotAtOrAfter(double time, double timestep);
+
+/// What stays the same from plan to plan.
+struct PlannerSettings {
+  UserWeights weights;
+  double timestep = 0;  ///< s
+  int steps = 0;        ///< Of the longest plan.
+  DynamicsSettings dynamics{};
+  JointVector max_speed{};             ///< For each driven joint, or empty.
+  std::vector<TimedPose> waypoints{};  ///< In order. If there are any, they replace the target.
 };
 
 /// What a plan is to do.
@@ -26,12 +49,15 @@ struct Horizon {
   int steps;
   double lead;  ///< It starts this many seconds further along the present velocity: see PlanLead().
   double orientation_share = 1;  ///< See ChooseWeights().
+  double applied = 0;  ///< For how long the arm will follow it, s.
 };
 
 struct Reach {
-  /// Allocates for plans of up to `max_steps` steps. `obstacles` may be null.
+  /// `obstacles` may be null.
   Reach(const mjModel* m, const ArmModel& model, const Hand& hand, TreeObstacles* obstacles,
-        double timestep, int max_steps);
+        const PlannerSettings& settings);
+  Reach(const Reach&) = delete;
+  Reach& operator=(const Reach&) = delete;
 
   /// Sets everything but the effort's reference. `model` must be captured.
   void SetUp(ArmModel& model, const ArmScale& scale, const UserWeights& user, const ReachStart& now,
@@ -45,8 +71,12 @@ struct Reach {
   bool base_moves;  ///< Whether joints that are not planned move the hand.
   int steps;
   Eigen::VectorXd start;
+  std::vector<TimedPose> waypoints;
+  TargetPath path;
   ReachCost cost;
-  JointVector lower_torque, upper_torque;
+  ReachConstraints constraints;
+  JointVector base_velocity;  ///< The planned coordinates' that makes up for a moving base.
+
   JointVector escape;  ///< SingularityEscape() at the start, for each planned coordinate.
 };
 

@@ -6,33 +6,37 @@ namespace mjreach {
 namespace {
 
 void AddCurvatureBound(const HandPoseResidual& hand, const Knot& knot, double weight,
-                       ilqr::MatrixView hessian) {
+                       ilqr::VectorView diagonal) {
   const double pull = 2 * weight * hand.PositionError(knot).norm();
   const Jacobian J = hand.RelativeJacobian(knot);
   for (Eigen::Index j = 0; j < J.cols(); ++j) {
     if (!knot.model.tree().coordinates()[j].slide)
-      hessian(j, j) += pull * J.col(j).head<3>().norm();
+      diagonal[j] += pull * J.col(j).head<3>().norm();
   }
 }
 
 }  // namespace
 
 double ReachCost::Value(const Knot& knot) const {
-  SumOfSquares squares;
-  AddTerms(knot, squares);
-  return (knot.IsFinal() ? 1 : timestep) * squares.sum();
+  SumOfSquares terms;
+  AddTerms(knot, terms);
+  SumOfSquares passes;
+  AddWaypoints(knot, passes);
+  return (knot.IsFinal() ? 1 : timestep) * terms.sum() + passes.sum();
 }
 
-void ReachCost::Expand(const Knot& knot, ilqr::Expansion& expansion) const {
-  const PlanLayout& layout = knot.layout();
+void ReachCost::Expand(const Knot& knot, ilqr::LqModel& model) const {
   const double scale = knot.IsFinal() ? 1 : timestep;
-  GaussNewton gauss_newton(layout, scale, expansion, knot.index);
-  AddTerms(knot, gauss_newton);
+  model.ClearCost(knot.index);
+  GaussNewton terms(scale, model, knot.index);
+  AddTerms(knot, terms);
+  GaussNewton passes(1, model, knot.index);
+  AddWaypoints(knot, passes);
 
-  ilqr::MatrixView hessian = expansion.Hessian(knot.index);
-  if (damped) AddCurvatureBound(hand, knot, scale * WeightsAt(knot).position, hessian);
+  ilqr::VectorView diagonal = model.Diagonal(knot.index);
+  if (damped) AddCurvatureBound(hand, knot, scale * WeightsAt(knot).position, diagonal);
   // The padding of the controls must be convex too.
-  for (int i = layout.states + layout.driven; i < hessian.rows(); ++i) hessian(i, i) = 1;
+  diagonal.tail(knot.layout().controls - knot.layout().driven).setOnes();
 }
 
 }  // namespace mjreach

@@ -2,6 +2,7 @@
 /// The cost of a reach: a weighted sum of squared residuals at each knot.
 #pragma once
 
+#include "mjreach/ilqr/lq_model.h"
 #include "mjreach/ocp/residuals.h"
 #include "mjreach/ocp/weights.h"
 
@@ -11,18 +12,29 @@ struct ReachCost {
   [[nodiscard]] double Value(const Knot& knot) const;
 
   /// Writes the gradient and the Gauss-Newton Hessian at the knot.
-  void Expand(const Knot& knot, ilqr::Expansion& expansion) const;
+  void Expand(const Knot& knot, ilqr::LqModel& model) const;
 
   /// Calls `sum.Add(residual, knot, weight)` for each term that applies at the knot.
   void AddTerms(const Knot& knot, auto& sum) const {
     const KnotWeights& w = WeightsAt(knot);
     sum.Add(velocity, knot, w.velocity);
-    sum.Add(limits, knot, w.limits);
-    if (w.position > 0 || w.orientation > 0) sum.Add(hand, knot, w.PerAxis());
-    if (clearance.obstacles != nullptr) sum.Add(clearance, knot, w.obstacles);
+    if (WeighsHand(knot)) sum.Add(hand, knot, w.PerAxis());
     if (knot.IsFinal()) return;
     sum.Add(effort, knot, weights.effort);
     if (weights.posture > 0) sum.Add(posture, knot, posture_weight);
+  }
+
+  /// The same for the waypoints, which have the final weights.
+  void AddWaypoints(const Knot& knot, auto& sum) const {
+    for (const WaypointResidual& waypoint : waypoints) {
+      if (waypoint.index == knot.index) sum.Add(waypoint, knot, weights.final.PerAxis());
+    }
+  }
+
+  /// The last waypoint takes the place of the final target.
+  [[nodiscard]] bool WeighsHand(const Knot& knot) const {
+    const KnotWeights& w = WeightsAt(knot);
+    return (w.position > 0 || w.orientation > 0) && (waypoints.empty() || !knot.IsFinal());
   }
 
   [[nodiscard]] const KnotWeights& WeightsAt(const Knot& knot) const {
@@ -33,8 +45,7 @@ struct ReachCost {
   VelocityResidual velocity;
   EffortResidual effort;
   PostureResidual posture;
-  JointLimitResidual limits;
-  ClearanceResidual clearance;
+  std::vector<WaypointResidual> waypoints;
 
   Weights weights;
   double timestep = 0;  ///< Multiplies the running terms, s.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 namespace mjreach {
+namespace ilqr { double Tune(const char* name, double fallback); }
 namespace {
 
 // A plan has arrived if it ends within this share of the reach and this angle (rad) of the target.
@@ -19,11 +20,12 @@ constexpr double kNegligibleError = 1e-8;
 // with much less, MPC discards good plans, and with much more it stays stuck.
 constexpr double kSingularEscape = 0.01;
 
-// While a plan violates a joint limit, the penalty is multiplied by this factor, at most so many
-// times. A much larger factor makes the warm start useless, and further rounds make the problem too
-// ill-conditioned to improve.
-constexpr double kPenaltyFactor = 10;
-constexpr int kMaxPenaltyRounds = 4;
+// A problem is infeasible if penalties this many times the first do not meet its constraints. With
+// much less, a hard problem is given up. With much more, rounding ruins the Riccati recursion.
+const double kMaxPenaltyGrowth = ilqr::Tune("MAXG", 1e4);
+
+// A cold solve lowers the orientation's weight at most this often. Once is usually enough.
+constexpr int kMaxPriorityRounds = 4;
 
 // Position has priority: while a plan settles further than this from the target (in reaches), the
 // orientation's weight is lowered, down to this share. With a much larger distance or share the
@@ -48,9 +50,9 @@ ReachPlanner::ReachPlanner(const mjModel* m, const Coupling& coupling, const Han
       inverse_(model_, settings.timestep, settings.steps),
       obstacles_(obstacles.empty() ? nullptr
                                    : std::make_unique<TreeObstacles>(model_.tree(), obstacles)),
-      reach_(m, model_, hand, obstacles_.get(), settings.timestep, settings.steps),
+      reach_(m, model_, hand, obstacles_.get(), settings),
       problem_(reach_, model_, inverse_),
-      solver_(problem_.GetShape()) {}
+      solver_(problem_.GetStructure(), kMaxPenaltyGrowth) {}
 
 void ReachPlanner::Capture(const mjModel* m, const mjData* d, const ReachStart& now,
                            const Horizon& horizon) {
@@ -73,15 +75,46 @@ void ReachPlanner::SetEffortReferenceAlongTrajectory() {
   }
 }
 
+void ReachPlanner::SetFeedforwardAlongTrajectory() {
+  const std::vector<Vector6>& twists = reach_.path.twists();
+  if (twists.empty() || !model_.IsFullyActuated()) return;
+  ReachCost& cost = reach_.cost;
+  const PlanLayout& layout = model_.layout();
+  const std::vector<int>& driven = model_.coordinates().driven();
+  ArmScale scale = scale_;
+  scale.unit = reach_.constraints.unit;
+  TaskPriorityDls dls;
+  for (int k = 0; k <= reach_.steps; ++k) {
+    // A knot's velocity is that of the step before it, so the Jacobian is taken half way along that.
+    const JointVector q = StateAt(k).Earlier(0.5 * cost.timestep);
+    const Knot knot = StateAt(k).At(q);
+    dls.Factor(scale.Unitless(cost.hand.RelativeJacobian(knot), cost.hand.axes), cost.hand.axes);
+    const Vector6 twist = scale.Unitless(twists[k]).cwiseProduct(cost.hand.axes);
+    cost.velocity.reference.col(k) +=
+        TransposeTimes(dls.Invert(twist).transpose, twist).cwiseProduct(scale.unit);
+  }
+  Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, 2 * kMaxJoints> x;
+  JointVector acceleration(layout.driven);
+  for (int k = 0; k < reach_.steps; ++k) {
+    const auto v = cost.velocity.reference.middleCols<2>(k);
+    x = solver_.States().col(k);
+    x.segment(layout.velocity, layout.dofs) = v.col(0);
+    for (int j = 0; j < layout.driven; ++j) {
+      acceleration[j] = (v(driven[j], 1) - v(driven[j], 0)) / cost.timestep;
+    }
+    cost.effort.reference.col(k) += inverse_.Torque(x.data(), acceleration) - inverse_.HoldingTorqueAt(x.data());
+  }
+}
+
 bool ReachPlanner::IsAtSingularity() const { return reach_.escape.norm() > kSingularEscape; }
 
 ilqr::Result ReachPlanner::SolveCold(ilqr::Options options) {
-  options.absolute_tolerance = NegligibleCost();
+  options = Completed(options);
   ilqr::Result result = solver_.Solve(problem_, reach_.start, options);
   const int max_iterations = options.max_iterations;
-  for (int round = 0; round < kMaxPenaltyRounds; ++round) {
+  for (int round = 0; round < kMaxPriorityRounds; ++round) {
     options.max_iterations = max_iterations - result.iterations;
-    if (result.outcome >= ilqr::Outcome::kNotConvex || options.max_iterations <= 0 || !Reweight()) {
+    if (result.outcome >= ilqr::Outcome::kNotConvex || options.max_iterations <= 0 || !LowerOrientationShare()) {
       break;
     }
     const ilqr::Result before = result;
@@ -94,9 +127,8 @@ ilqr::Result ReachPlanner::SolveCold(ilqr::Options options) {
   return result;
 }
 
-ilqr::Result ReachPlanner::SolveWarm(ilqr::Options options) {
-  options.absolute_tolerance = NegligibleCost();
-  return solver_.Resume(problem_, reach_.start, options);
+ilqr::Result ReachPlanner::SolveWarm(ilqr::Options options, double growth) {
+  return solver_.Resume(problem_, reach_.start, Completed(options), growth);
 }
 
 Vector3 ReachPlanner::HandPosition(int k) {
@@ -104,8 +136,27 @@ Vector3 ReachPlanner::HandPosition(int k) {
 }
 
 Vector6 ReachPlanner::FinalError() {
-  const Knot knot = StateAt(reach_.steps);
-  return reach_.cost.hand.Error(knot, reach_.cost.hand.OrientationsAt(knot));
+  const ReachCost& cost = reach_.cost;
+  const Knot last = StateAt(reach_.steps);
+  if (cost.waypoints.empty()) return cost.hand.Error(last, cost.hand.OrientationsAt(last));
+  Vector6 worst = Vector6::Zero();
+  for (const WaypointResidual& waypoint : cost.waypoints) {
+    const Vector6 error = waypoint.Error(StateAt(waypoint.index));
+    for (const int half : {0, 3}) {
+      if (error.segment<3>(half).norm() > worst.segment<3>(half).norm()) {
+        worst.segment<3>(half) = error.segment<3>(half);
+      }
+    }
+  }
+  return worst;
+}
+
+double ReachPlanner::Violation(int last) {
+  double worst = 0;
+  for (int k = 1; k <= last; ++k) {
+    worst = std::max(worst, reach_.constraints.Violation(StateAt(k)));
+  }
+  return worst;
 }
 
 bool ReachPlanner::FallsShort(const Vector6& error) const {
@@ -140,50 +191,27 @@ Knot ReachPlanner::StateAt(int k) {
   return reach_.At(model_, k, solver_.States().col(k).data(), nullptr);
 }
 
-double ReachPlanner::NegligibleCost() const {
+ilqr::Options ReachPlanner::Completed(ilqr::Options options) const {
   const Weights& w = reach_.cost.weights;
-  return kNegligibleError * kNegligibleError *
+  options.absolute_tolerance = kNegligibleError * kNegligibleError *
          ((w.final.position + w.running.position) * scale_.reach * scale_.reach +
           w.final.orientation + w.running.orientation);
-}
-
-// How far the trajectory is past the bounds at worst, in margins.
-double ReachPlanner::LimitViolation() {
-  const JointLimitResidual& limits = reach_.cost.limits;
-  double worst = 0;
-  for (int k = 1; k <= reach_.steps; ++k) {
-    const Knot knot = StateAt(k);
-    for (int i = 0; i < model_.layout().dofs; ++i) {
-      const double excess = std::abs(limits.Excess(i, knot.x[i], knot.time));
-      if (excess > worst * limits.margin[i]) worst = excess / limits.margin[i];
-    }
-  }
-  return worst;
+  options.constraint_tolerance = ReachConstraints::kTolerance;
+  return options;
 }
 
 // Changes the cost after a cold solve that needs it, and returns whether one did.
-bool ReachPlanner::Reweight() {
-  Weights& weights = reach_.cost.weights;
-  const double violation = LimitViolation();
-  if (violation > 1) {
-    weights.running.limits *= kPenaltyFactor;
-    weights.final.limits *= kPenaltyFactor;
-    return true;
-  }
+bool ReachPlanner::LowerOrientationShare() {
   // A receding plan need not end on the target. MPC adapts its cost from solve to solve instead.
   const Vector6 error = FinalError();
-  if (horizon_.objective == Objective::kTrack || !FallsShort(error)) return false;
-
-  const double share = horizon_.orientation_share;
-  if (OrientationCompetes(error)) {
-    horizon_.orientation_share = std::max(kMinOrientationShare, share * PositionRoom(error));
-    weights.running.orientation *= horizon_.orientation_share / share;
-    weights.final.orientation *= horizon_.orientation_share / share;
+  if (horizon_.objective == Objective::kTrack || !FallsShort(error) || !OrientationCompetes(error)) {
+    return false;
   }
-  const JointVector margin = reach_.cost.limits.margin;
-  if (violation > 0) reach_.cost.limits.SetBounds(model_.tree(), scale_.Unitless(error));
-  return horizon_.orientation_share < share ||
-         (reach_.cost.limits.margin.array() < margin.array()).any();
+  const double share = horizon_.orientation_share;
+  horizon_.orientation_share = std::max(kMinOrientationShare, share * PositionRoom(error));
+  reach_.cost.weights.running.orientation *= horizon_.orientation_share / share;
+  reach_.cost.weights.final.orientation *= horizon_.orientation_share / share;
+  return horizon_.orientation_share < share;
 }
 
 bool ReachPlanner::OrientationCompetes(const Vector6& error) const {

@@ -4,18 +4,10 @@
 
 #include <memory>
 
-#include "mjreach/ilqr/solver.h"
+#include "mjreach/ilqr/optimizer.h"
 #include "mjreach/ocp/reach_problem.h"
 
 namespace mjreach {
-
-/// What stays the same from plan to plan.
-struct PlannerSettings {
-  UserWeights weights;
-  double timestep = 0;  ///< s
-  int steps = 0;        ///< Of the longest plan.
-  DynamicsSettings dynamics;
-};
 
 /// Call Capture(), then one of the two solves, and then read the solver's trajectory.
 class ReachPlanner {
@@ -36,22 +28,29 @@ class ReachPlanner {
   /// pulls the arm back to its start.
   void SetEffortReferenceAlongTrajectory();
 
+  /// If the target moves, adds the velocities and torques that would keep up with it along that
+  /// trajectory to their references. A plan that follows it exactly then has no cost, and no lag.
+  void SetFeedforwardAlongTrajectory();
+
   /// Whether the arm is at a singularity that only a cold solve's first guess can leave.
   [[nodiscard]] bool IsAtSingularity() const;
 
-  /// Solves from the first guess. While the result violates a joint limit, it solves again with a
-  /// larger penalty. If a margin or the orientation makes it fall short, it does so with less of
-  /// them.
+  /// Solves from the first guess. If the orientation makes the result fall short, it solves again
+  /// with less weight on that.
   ilqr::Result SolveCold(ilqr::Options options);
 
-  /// Solves from the trajectory that is in the solver.
-  ilqr::Result SolveWarm(ilqr::Options options);
+  /// Solves from the trajectory that is in the solver. See ilqr::Optimizer::Resume().
+  ilqr::Result SolveWarm(ilqr::Options options, double growth);
 
   /// The hand's position in the world at knot k of the solver's trajectory.
   Vector3 HandPosition(int k);
 
-  /// The hand's pose error at its last knot.
+  /// The hand's pose error at its last knot. With waypoints, it is the worst position and the worst
+  /// orientation at any of them.
   Vector6 FinalError();
+
+  /// The largest ReachConstraints::Violation() after its start, up to this knot.
+  double Violation(int last);
 
   /// Whether that error is too large to count as having arrived.
   [[nodiscard]] bool FallsShort(const Vector6& error) const;
@@ -71,15 +70,14 @@ class ReachPlanner {
   [[nodiscard]] bool CanSteer() const { return inverse_.CanSteer(); }
 
   ArmModel& model() { return model_; }
-  ilqr::Solver& solver() { return solver_; }
+  ilqr::Optimizer& solver() { return solver_; }
   ReachProblem& problem() { return problem_; }
   [[nodiscard]] const Reach& reach() const { return reach_; }
 
  private:
   Knot StateAt(int k);
-  [[nodiscard]] double NegligibleCost() const;
-  double LimitViolation();
-  bool Reweight();
+  ilqr::Options Completed(ilqr::Options options) const;
+  bool LowerOrientationShare();
   [[nodiscard]] bool OrientationCompetes(const Vector6& error) const;
   [[nodiscard]] double PositionRoom(const Vector6& error) const;
 
@@ -90,7 +88,7 @@ class ReachPlanner {
   std::unique_ptr<TreeObstacles> obstacles_;
   Reach reach_;
   ReachProblem problem_;
-  ilqr::Solver solver_;
+  ilqr::Optimizer solver_;
   Horizon horizon_{};
 };
 

@@ -7,6 +7,7 @@
 #include <cmath>
 
 namespace mjreach {
+namespace ilqr { double Tune(const char* name, double fallback); }
 namespace {
 
 // The joints' typical speed, rad/s. Much more exceeds what real arms can do, and much less makes a
@@ -49,14 +50,10 @@ constexpr double kTailSeconds = 10;
 constexpr double kArrivalWeight = 1e5;
 constexpr double kArrivalVelocityWeight = 1e3;
 
-// By how much the penalty on a joint limit outweighs whatever pushes against it, during the plan
-// and at its end. With much less the limit gives way, and much more slows convergence.
-constexpr double kRunningPenaltyRatio = 100;
-constexpr double kFinalPenaltyRatio = 20;
-
-// The running penalty on an obstacle is this many times that on a joint limit, because the
-// clearance is a smaller share of the motion. With 1, a fast arm uses up the clearance.
-constexpr double kObstaclePenaltyFactor = 10;
+// By how much the first penalty outweighs whatever pushes against a constraint. With much less, the
+// multipliers converge slowly. With much more, each step takes many Riccati recursions.
+const double kRunningPenaltyRatio = ilqr::Tune("RUN", 100);
+const double kFinalPenaltyRatio = ilqr::Tune("FIN", 1);
 
 double Square(double x) { return x * x; }
 
@@ -82,19 +79,6 @@ void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmS
   }
 }
 
-// Makes a joint that is slower than the others more expensive to move, for as long as the plan
-// would otherwise exceed its top speed. `pace` is the share of kTypicalSpeed at which the joints
-// move.
-void PenalizeSlowJoints(const UserWeights& user, const ArmModel& model, const ArmScale& scale,
-                        double pace, Weights& w) {
-  if (user.max_speed.size() == 0 || user.velocity) return;
-  const JointVector speeds = user.max_speed.cwiseQuotient(scale.travel).cwiseMin(kTypicalSpeed);
-  for (Eigen::Index j = 0; j < speeds.size(); ++j) {
-    w.running.velocity[model.coordinates().driven()[j]] *=
-        std::max(1.0, Square(pace * speeds.maxCoeff() / speeds[j]));
-  }
-}
-
 void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmModel& model,
                         const ArmScale& scale, Weights& w) {
   const int n = model.layout().dofs;
@@ -110,9 +94,8 @@ void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmM
   }
 }
 
-// A penalty must outweigh whatever pushes against it: the target, and the cost of stopping in time.
-void SetPenaltyWeights(const UserWeights& user, const ArmModel& model, const ArmScale& scale,
-                       Weights& w) {
+// What pushes against a constraint is the target, and the cost of stopping in time.
+double FirstPenalty(const ArmModel& model, const ArmScale& scale, const Weights& w) {
   const Tree& tree = model.tree();
   const double area = Square(scale.reach);
   double stopping = 0;
@@ -126,15 +109,7 @@ void SetPenaltyWeights(const UserWeights& user, const ArmModel& model, const Arm
   const double final = kFinalPenaltyRatio * (area * w.final.position + w.final.orientation);
   const double running =
       kRunningPenaltyRatio * (area * w.running.position + w.running.orientation + 2 * stopping);
-  w.running.obstacles = user.obstacles.value_or(kObstaclePenaltyFactor * running / area);
-  w.final.obstacles = user.obstacles.value_or(final / area);
-  w.running.limits.resize(tree.size());
-  w.final.limits.resize(tree.size());
-  for (int i = 0; i < tree.size(); ++i) {
-    w.running.limits[i] =
-        user.limits.value_or(running / TravelSquared(tree.coordinates()[i], scale));
-    w.final.limits[i] = user.limits.value_or(final / TravelSquared(tree.coordinates()[i], scale));
-  }
+  return final + running;
 }
 
 }  // namespace
@@ -162,9 +137,7 @@ Weights ChooseWeights(const UserWeights& user, Objective objective, const ArmMod
   w.posture = user.posture.value_or(tracks && !user.Any() ? posture : 0);
   SetVelocityWeights(user, objective, model, scale, w);
   SetEffortWeights(user, model, scale, w);
-  SetPenaltyWeights(user, model, scale, w);
-  const double pace = std::sqrt(squared_error / (squared_error + Square(kNearError)));
-  PenalizeSlowJoints(user, model, scale, tracks ? pace : 1, w);
+  w.penalty = FirstPenalty(model, scale, w);
   return w;
 }
 

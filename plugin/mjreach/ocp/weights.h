@@ -13,16 +13,13 @@ namespace mjreach {
 struct UserWeights {
   std::optional<double> effort, velocity, position, orientation, posture;
   std::optional<double> final_position, final_orientation, final_velocity;
-  std::optional<double> limits, obstacles;
-
-  /// `maxjointspeed` for each driven joint, or empty. The plan makes less use of a slower joint.
-  JointVector max_speed{};
+  bool has_unused = false;  ///< Whether `w_limits` or `w_obstacles` is set.
 
   [[nodiscard]] bool AnyOrientation() const { return orientation || final_orientation; }
 
   [[nodiscard]] bool Any() const {
     return effort || velocity || position || orientation || posture || final_position ||
-           final_orientation || final_velocity || limits || obstacles;
+           final_orientation || final_velocity || has_unused;
   }
 };
 
@@ -31,8 +28,6 @@ struct KnotWeights {
   JointVector velocity;  ///< For each planned degree of freedom.
   double position = 0;
   double orientation = 0;
-  JointVector limits;  ///< For each planned degree of freedom.
-  double obstacles = 0;
 
   [[nodiscard]] Vector6 PerAxis() const {
     return {position, position, position, orientation, orientation, orientation};
@@ -43,6 +38,7 @@ struct Weights {
   JointVector effort;  ///< For each driven joint.
   KnotWeights running, final;
   double posture = 0;
+  double penalty = 0;  ///< The augmented Lagrangian's first, for a hinge's range.
 };
 
 /// What a solve is for.

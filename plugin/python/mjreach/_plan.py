@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import ctypes
 import dataclasses
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mjreach import _library
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     import mujoco
 
 _HISTORY = np.dtype([(field, float) for field in ("cost", "regularization", "step", "seconds")])
+
+Waypoint = tuple[float, ArrayLike, ArrayLike | None]
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -33,14 +37,18 @@ class Plan:
         hand: Knots x 3: the hand's position in the world, in m.
         cost: Of the whole plan.
         iterations: How many the solve took.
-        converged: Whether the expected reduction of the cost fell below the tolerance.
+        converged: Whether the expected reduction of the cost fell below the tolerance, with the
+            constraints met.
         falls_short: Whether the plan ends too far from the target to count as arriving.
-        position_error: At the last knot, in m.
-        orientation_error: At the last knot, in rad.
+        position_error: At the last knot, or at the worst waypoint, in m.
+        orientation_error: The same, in rad.
         derivatives: ``"analytic"``, or ``"fd"`` with the reason.
         history: A record for the first guess and for each iteration, with the fields ``cost``,
             ``regularization``, ``step`` and ``seconds``.
         seconds: Wall time: ``total``, ``derivatives``, ``backward`` and ``rollouts``.
+        violation: The most that any knot after the first is outside a joint's range, over
+            ``maxjointspeed`` or inside a clearance, in rad, rad/s, m or m/s.
+        feasible: Whether that is at most 1e-4.
     """
 
     joints: tuple[str, ...]
@@ -59,10 +67,29 @@ class Plan:
     derivatives: str
     history: NDArray[np.void]
     seconds: dict[str, float]
+    violation: float = 0.0
+    feasible: bool = True
+
+
+def _pack(waypoints: Iterable[Waypoint]) -> list[float]:
+    """Nine numbers for each: the time, the position, the quaternion and whether there is one."""
+    numbers: list[float] = []
+    for index, waypoint in enumerate(waypoints, 1):
+        try:
+            time, pos, quat = waypoint
+            turn = [1, 0, 0, 0] if quat is None else quat
+            pose = np.concatenate([np.reshape(pos, 3), np.reshape(turn, 4)], dtype=float)
+            numbers += [float(time), *pose, quat is not None]
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"plan: waypoint {index} is {waypoint!r}. Give (time, [x, y, z], [w, x, y, z]), "
+                "with None for a free orientation."
+            ) from None
+    return numbers
 
 
 def plan(
-    model: mujoco.MjModel, data: mujoco.MjData, name: str = "arm", max_iterations: int = 100
+    model: mujoco.MjModel, data: mujoco.MjData, name: str = "arm", max_iterations: int = 100, waypoints: Iterable[Waypoint] | None = None
 ) -> Plan:
     """Plans a reach from the state of ``data``. The solve starts cold, and ``data`` is unchanged.
 
@@ -71,13 +98,19 @@ def plan(
         data: The start, and the target.
         name: The instance.
         max_iterations: From 1 to 10000.
+        waypoints: ``(time, pos, quat or None)`` for each pose to pass through, with times in s from
+            the start. They replace the target and ``horizon``. The plan ends at rest at the last.
 
     Raises:
-        ValueError: If there is no such instance, or the state or the target is not finite.
+        ValueError: If there is no such instance, if the state or a pose is not finite, or if the
+            waypoints' times do not rise.
     """
     pointers = _library.addresses(model, data)
     limit = _library.to_int(max_iterations)
-    parts = _library.call("mjreach_internal_plan", *pointers, name.encode(), limit)
+    numbers = [] if waypoints is None else _pack(waypoints)
+    packed = (ctypes.c_double * len(numbers))(*numbers)
+    count = -1 if waypoints is None else len(numbers) // 9
+    parts = _library.call("mjreach_internal_plan", *pointers, name.encode(), limit, packed, count)
     knots = len(parts["hand"]) // 3
     phases = ("total", "derivatives", "backward", "rollouts")
     return Plan(
@@ -92,6 +125,8 @@ def plan(
         iterations=int(parts["iterations"][0]),
         converged=bool(parts["converged"][0]),
         falls_short=bool(parts["falls_short"][0]),
+        violation=parts["violation"][0],
+        feasible=bool(parts["violation"][1]),
         position_error=parts["error_norms"][0],
         orientation_error=parts["error_norms"][1],
         derivatives=parts["derivatives"][0],

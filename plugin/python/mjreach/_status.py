@@ -31,3 +31,4 @@ class Condition(enum.IntEnum):
     FOLLOWING_ROUTE = 6
     NO_ROUTE = 7
     NON_FINITE_TORQUE = 8
+    INFEASIBLE = 9

@@ -1,0 +1,63 @@
+#include "mjreach/host/plan_guide.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "mjreach/planning/nearest_solution.h"
+
+namespace mjreach {
+namespace {
+
+// The way from one pose to the next.
+struct Leg {
+  double end_time;
+  JointVector end;
+  std::optional<Trajectory> route;  // Without one, it is straight in joint space.
+};
+
+std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, IlqrController& controller,
+                           FrozenArm& arm, const TimedPose& to) {
+  const IkGoal goal{to.pose, to.axes};
+  if (!controller.task()->obstacles().empty()) {
+    Trajectory route(arm.size());
+    if (!RoutePlanner::IsRoute(controller.router().Plan(m, d, goal, 0, route))) return {};
+    return Leg{to.time, route.End(), route};
+  }
+  IkSolver solver(arm);
+  const IkSolver::Attempt attempt = NearestSolution(arm, solver, nullptr, goal, 0);
+  if (!attempt.solved) return {};
+  return Leg{to.time, attempt.q, {}};
+}
+
+}  // namespace
+
+Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& controller,
+                          ReachPlanner& planner, const Pose& target) {
+  const Reach& reach = planner.reach();
+  if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
+  const double timestep = reach.cost.timestep;
+  std::vector<TimedPose> poses = reach.waypoints;
+  if (poses.empty()) poses.push_back({reach.steps * timestep, target, reach.cost.hand.axes});
+
+  const Coupling& coupling = controller.arm().coupling();
+  FrozenArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), controller.task()->hand().site());
+  std::fill_n(scratch->qvel, m->nv, 0.0);
+  Eigen::MatrixXd guide(arm.size(), reach.steps + 1);
+  double start_time = 0;
+  int k = 0;
+  for (const TimedPose& pose : poses) {
+    arm.Capture(m, scratch, scratch->qpos);
+    const std::optional<Leg> leg = FindLeg(m, scratch, controller, arm, pose);
+    if (!leg) return {};
+    for (; k <= reach.steps && (k * timestep <= leg->end_time || &pose == &poses.back()); ++k) {
+      const double t = std::min((k * timestep - start_time) / (leg->end_time - start_time), 1.0);
+      guide.col(k) = leg->route ? leg->route->Sample(t * leg->route->Duration()).q
+                                : JointVector(arm.start() + t * t * (3 - 2 * t) * (leg->end - arm.start()));
+    }
+    start_time = leg->end_time;
+    arm.Write(leg->end, scratch->qpos);
+  }
+  return guide;
+}
+
+}  // namespace mjreach

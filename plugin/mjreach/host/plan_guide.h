@@ -1,0 +1,14 @@
+/// \file
+/// The first guess of a cold plan, from inverse kinematics or from routes. Internal.
+#pragma once
+
+#include "mjreach/controllers/ilqr_controller.h"
+
+namespace mjreach {
+
+/// A guide for ReachProblem through the waypoints, or else to `target`. It is empty if the arm has passive joints
+/// or carries its target, or if a pose is out of reach. It overwrites the state in `scratch`.
+Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& controller,
+                          ReachPlanner& planner, const Pose& target);
+
+}  // namespace mjreach

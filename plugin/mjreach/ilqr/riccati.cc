@@ -1,0 +1,296 @@
+#include "mjreach/ilqr/riccati.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "mjreach/ilqr/box_qp.h"
+#include "mjreach/math/ldl.h"
+#include "mjreach/math/types.h"
+
+namespace mjreach::ilqr {
+namespace {
+
+constexpr int kDynamic = Eigen::Dynamic;
+
+// A control this close to a bound, as a share of its range, counts as on it. At 0 a control
+// can creep towards a bound without ever being clamped. Near 1, inactive bounds slow the solve.
+constexpr double kOnBound = 0.01;
+
+// The share of the regularisation that is added to Quu itself, so that it becomes convex even where
+// a control has no cost. Near 1 it would weaken the feedback gains.
+constexpr double kQuuRegularization = 1e-6;
+
+// c += a b. With known sizes, up to 8 x 4 entries of c stay in registers while they are summed.
+template <typename C, typename A, typename B>
+void AddProduct(C&& c, const A& a, const B& b) {
+  if constexpr (A::RowsAtCompileTime == kDynamic) {
+    for (Eigen::Index j = 0; j < b.cols(); ++j) {
+      for (Eigen::Index k = 0; k < a.cols(); ++k) c.col(j) += a.col(k) * b(k, j);
+    }
+  } else {
+    constexpr int kRows = A::RowsAtCompileTime % 8 == 0 ? 8 : 4;
+    constexpr int kColumns = std::min<int>(B::ColsAtCompileTime, 4);
+    for (Eigen::Index i = 0; i < a.rows(); i += kRows) {
+      for (Eigen::Index j = 0; j < b.cols(); j += kColumns) {
+        std::array<Eigen::Matrix<double, kRows, 1>, kColumns> sums;
+        MJREACH_UNROLL
+        for (int s = 0; s < kColumns; ++s) sums[s] = c.template block<kRows, 1>(i, j + s);
+        for (Eigen::Index k = 0; k < a.cols(); ++k) {
+          MJREACH_UNROLL
+          for (int s = 0; s < kColumns; ++s) sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
+        }
+        MJREACH_UNROLL
+        for (int s = 0; s < kColumns; ++s) c.template block<kRows, 1>(i, j + s) = sums[s];
+      }
+    }
+  }
+}
+
+// V is the cost to go and Q the cost of one step plus V after it, both to second order in
+// z = (x, u). Of Q only the blocks on and above the diagonal are kept. So it is with V, if the step is
+// semi-implicit.
+template <int NX, int NU>
+class SizedRiccati final : public Riccati {
+  static constexpr int NV = NX == kDynamic ? kDynamic : NX / 2;
+  static constexpr int NZ = NX == kDynamic ? kDynamic : NX + NU;
+  template <int Rows, int Cols>
+  using Matrix = Eigen::Matrix<double, Rows, Cols>;
+
+ public:
+  SizedRiccati(int states, int controls) : nx_(states), nu_(controls), box_(controls) {
+    const Eigen::Index nz = nx_ + nu_;
+    Vxx_.resize(nx_, nx_);
+    Vx_.resize(nx_);
+    Q_.resize(nz, nz);
+    Qz_.resize(nz);
+    Quu_.resize(nu_, nu_);
+    factor_.resize(nu_, nu_);
+    d_.resize(nu_);
+    FtV_.resize(nz, nx_);
+    ftW_.resize(nz, nx_ / 2);
+    E_.resize(nx_ / 2, nx_ / 2);
+    W_.resize(nx_ / 2, nx_ / 2);
+    GtVx_.resize(nx_ / 2);
+  }
+
+  bool Backward(const Setting& setting, Trajectory& at, LqModel& model, double regularization,
+                Policy& policy) override {
+    const double h = setting.shape.semi_implicit_step;
+    LoadCost(at, model, setting.shape.steps, regularization);
+    Vx_ = Qz_.template head<NX>(nx_);
+    Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
+    policy.slope = policy.curvature = 0;
+    for (int k = setting.shape.steps - 1; k >= 0; --k) {
+      LoadCost(at, model, k, regularization);
+      h > 0 ? AddSemiImplicitFuture(model.Dynamics(k).data(), h) : AddFuture(model.Dynamics(k).data());
+      if (!Minimize(setting, at, k, regularization, policy)) return false;
+    }
+    return std::isfinite(policy.slope) && Vxx_.allFinite();
+  }
+
+  [[gnu::flatten]] void Forward(const Setting& setting, const Trajectory& at, LqModel& model, const Policy& policy,
+               double alpha, Eigen::MatrixXd& change) override {
+    const double h = setting.shape.semi_implicit_step;
+    const Eigen::Index n = nx_ / 2;
+    const Eigen::Index nz = nx_ + nu_;
+    change.col(0).head(nx_) = setting.start - at.x.col(0);
+    change.col(setting.shape.steps).tail(nu_).setZero();
+    for (int k = 0; k < setting.shape.steps; ++k) {
+      Eigen::Map<Matrix<NZ, 1>> z(change.col(k).data(), nz);
+      Eigen::Map<Matrix<NX, 1>> next(change.col(k + 1).data(), nx_);
+      const Eigen::Map<const Matrix<NX, NU>> Kt(policy.feedback.col(k).data(), nx_, nu_);
+      for (Eigen::Index j = 0; j < Kt.cols(); ++j) {
+        z[nx_ + j] = alpha * policy.feedforward(j, k) + Kt.col(j).dot(z.template head<NX>(nx_));
+      }
+      const MatrixView Ft = model.Dynamics(k);
+      for (Eigen::Index i = 0; i < Ft.cols(); ++i) {
+        next[nx_ - Ft.cols() + i] = Matrix<NZ, 1>::Map(Ft.col(i).data(), nz).dot(z);
+      }
+      // The trajectory itself may have a gap here, which this closes.
+      for (Eigen::Index i = 0; i < n && h > 0; ++i) {
+        next[i] = z[i] + (at.x(i, k) - at.x(i, k + 1)) + h * (at.x(n + i, k + 1) + next[n + i]);
+      }
+    }
+  }
+
+ private:
+  [[gnu::flatten]] void LoadCost(Trajectory& at, LqModel& model, int k, double regularization) {
+    const Eigen::Index nz = nx_ + nu_;
+    const MatrixView block = model.Block(k);
+    const Eigen::Index dense = block.rows();
+    Q_.setZero();
+    if (dense == NV) {
+      Q_.template topLeftCorner<NV, NV>(dense, dense) = Matrix<NV, NV>::Map(block.data(), dense, dense);
+    } else {
+      Q_.topLeftCorner(dense, dense) = block;
+    }
+    Q_.diagonal() += Matrix<NZ, 1>::Map(model.Diagonal(k).data(), nz);
+    if (regularization > 0) Q_.diagonal() += regularization * Q_.diagonal().cwiseAbs();
+    Qz_ = Matrix<NZ, 1>::Map(model.Gradient(k).data(), nz);
+
+    for (const Row& row : at.rows.At(k)) {
+      if (!row.IsActive(row.change)) continue;
+      const double slope = row.penalty * (row.Excess(row.change) - row.change);
+      if (row.variable >= 0) {
+        Qz_[row.variable] += slope;
+        Q_(row.variable, row.variable) += row.penalty;
+        continue;
+      }
+      const VectorView gradient = at.rows.Gradient(k, row);
+      for (Eigen::Index j = 0; j < dense; ++j) {
+        Qz_[j] += slope * gradient[j];
+        Q_.col(j).head(dense) += row.penalty * gradient[j] * gradient;
+      }
+    }
+  }
+
+  // Q += F' Vxx F.
+  void AddFuture(const double* dynamics) {
+    const Eigen::Map<const Matrix<NZ, NX>> Ft(dynamics, nx_ + nu_, nx_);
+    AddProduct(Qz_, Ft, Vx_);
+    FtV_.setZero();
+    AddProduct(FtV_, Ft, Vxx_);
+    AddProduct(Q_, FtV_, Ft.transpose());
+  }
+
+  // The same for F = S + G f, where S keeps q, G = (h I, I)' and f is the lower half of F. Here
+  // E = S' Vxx G and W = G' Vxx G.
+  [[gnu::flatten]] void AddSemiImplicitFuture(const double* dynamics, double h) {
+    const Eigen::Index n = nx_ / 2;
+    const Eigen::Map<const Matrix<NZ, NV>> ft(dynamics, nx_ + nu_, n);
+    const auto fqt = ft.template topRows<NV>(n);
+
+    GtVx_ = h * Vx_.template head<NV>(n) + Vx_.template segment<NV>(n, n);
+    AddProduct(Qz_, ft, GtVx_);
+    Qz_.template head<NV>(n) += Vx_.template head<NV>(n);
+
+    const auto Vqq = Vxx_.template topLeftCorner<NV, NV>(n, n);
+    const auto Vqv = Vxx_.template topRightCorner<NV, NV>(n, n);
+    E_ = h * Vqq + Vqv;
+    auto half = ftW_.template topRows<NV>(n);
+    half = 0.5 * (h * (E_ + Vqv) + Vxx_.template bottomRightCorner<NV, NV>(n, n));
+    W_ = half + half.transpose();
+    ftW_.setZero();
+    ftW_.template topRows<NV>(n) = E_;
+    AddProduct(ftW_, ft, W_);
+
+    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose());
+    AddProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
+               ft.template middleRows<NV>(n, n).transpose());
+    auto Qqq = Q_.template topLeftCorner<NV, NV>(n, n);
+    Qqq += Vqq;
+    AddProduct(Qqq, ftW_.template topRows<NV>(n), fqt.transpose());
+    AddProduct(Qqq, fqt, E_.transpose());
+  }
+
+  // Minimises Q over u, which gives this knot's policy and the cost to go from it.
+  [[gnu::flatten]] bool Minimize(const Setting& setting, const Trajectory& at, int k, double regularization, Policy& policy) {
+    const auto Qxu = Q_.template topRightCorner<NX, NU>(nx_, nu_);
+    const auto Qu = Qz_.template segment<NU>(nx_, nu_);
+    Quu_ = Q_.template bottomRightCorner<NU, NU>(nu_, nu_);
+    if (regularization > 0) {
+      const double floor = kQuuRegularization * Quu_.diagonal().cwiseAbs().maxCoeff() + 1e-100;
+      Quu_.diagonal() +=
+          kQuuRegularization * regularization * Quu_.diagonal().cwiseAbs().cwiseMax(floor);
+    }
+    if (!Factor(Quu_)) return false;
+    d_ = -Qu;
+    SolveLdlVector(factor_.data(), d_.size(), d_.data());
+
+    Eigen::Map<Matrix<NX, NU>> Kt(policy.feedback.col(k).data(), nx_, nu_);
+    Kt = -Qxu;
+    if (!StepIsInside(setting, at, k) && !Clamp(Kt)) return false;
+    if constexpr (NX == kDynamic) {
+      for (Eigen::Index i = 0; i < nx_; ++i) {
+        SolveLdl<double>(factor_.data(), nu_, [&](Eigen::Index j) -> double& { return Kt(i, j); });
+      }
+    } else {
+      SolveLdl<Matrix<NX, 1>>(factor_.data(), NU, [&Kt](Eigen::Index j) { return Kt.col(j); });
+    }
+
+    policy.feedforward.col(k) = d_;
+    policy.slope += Qu.dot(d_);
+    for (Eigen::Index j = 0; j < d_.size(); ++j)
+      policy.curvature += 0.5 * d_[j] * Quu_.col(j).dot(d_);
+
+    // These short forms hold because V belongs to the regularised problem, and because a control is
+    // either at its optimum or has no feedback.
+    Vx_ = Qz_.template head<NX>(nx_);
+    AddProduct(Vx_, Qxu, d_);
+    Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
+    if (setting.shape.semi_implicit_step > 0) {
+      const Eigen::Index n = nx_ / 2;
+      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose());
+      AddProduct(Vxx_.template topLeftCorner<NV, NV>(n, n), Qxu.template topRows<NV>(n),
+                 Kt.template topRows<NV>(n).transpose());
+      return true;
+    }
+    AddProduct(Vxx_, Qxu, Kt.transpose());
+    for (Eigen::Index j = 0; j < Vxx_.cols(); ++j) {
+      for (Eigen::Index i = 0; i < j; ++i) Vxx_(j, i) = Vxx_(i, j);
+    }
+    return true;
+  }
+
+  bool Factor(const Matrix<NU, NU>& matrix) {
+    factor_ = matrix;
+    FactorLdl(factor_.data(), factor_.rows());
+    return (factor_.diagonal().array() > 0).all() && factor_.diagonal().allFinite();
+  }
+
+  // Sets the bounds on the step, and returns whether the free step is within them.
+  //
+  // Only a control that is on a bound is bounded here, and the rollout clamps the others. The step
+  // assumes that the state stays as it was, so late in a reach it is far larger than the change
+  // that is finally applied. Bounding it would slow the solver for no reason.
+  bool StepIsInside(const Setting& setting, const Trajectory& at, int k) {
+    bool inside = true;
+    for (Eigen::Index j = 0; j < nu_; ++j) {
+      const double down = setting.lower[j] - at.u(j, k);
+      const double up = setting.upper[j] - at.u(j, k);
+      const double near = kOnBound * (up - down);
+      box_.lower[j] = -down <= near ? down : -kInfinity;
+      box_.upper[j] = up <= near ? up : kInfinity;
+      inside = inside && d_[j] >= box_.lower[j] && d_[j] <= box_.upper[j];
+    }
+    return inside;
+  }
+
+  // Solves for the step within its bounds, and takes the clamped controls out of the feedback.
+  [[gnu::noinline]] bool Clamp(Eigen::Map<Matrix<NX, NU>>& Kt) {
+    if (!box_.Solve(Quu_.data(), Qz_.data() + nx_, d_.data())) return false;
+    factor_ = Quu_;
+    for (Eigen::Index j = 0; j < nu_; ++j) {
+      if (!box_.IsClamped(j)) continue;
+      factor_.row(j).setZero();
+      factor_.col(j).setZero();
+      factor_(j, j) = 1;
+      Kt.col(j).setZero();
+    }
+    return Factor(factor_);
+  }
+
+  Eigen::Index nx_, nu_;
+  BoxQp box_;
+  Matrix<NX, NX> Vxx_;
+  Matrix<NX, 1> Vx_;
+  Matrix<NZ, NZ> Q_;
+  Matrix<NZ, 1> Qz_;
+  Matrix<NU, NU> Quu_, factor_;
+  Matrix<NU, 1> d_;
+  Matrix<NZ, NX> FtV_;
+  Matrix<NZ, NV> ftW_;
+  Matrix<NV, NV> E_, W_;
+  Matrix<NV, 1> GtVx_;
+};
+
+}  // namespace
+
+std::unique_ptr<Riccati> Riccati::Create(const Shape& shape) {
+  if (shape.states == 8 && shape.controls == 4) return std::make_unique<SizedRiccati<8, 4>>(8, 4);
+  if (shape.states == 16 && shape.controls == 8) return std::make_unique<SizedRiccati<16, 8>>(16, 8);
+  return std::make_unique<SizedRiccati<kDynamic, kDynamic>>(shape.states, shape.controls);
+}
+
+}  // namespace mjreach::ilqr
