@@ -81,15 +81,17 @@ JointVector PlannedTorque(const mjModel* m, const ArmState& arm, ReachPlanner& p
 void CopyStep(const JointVector& torque, const std::vector<Column>& columns, ReachPlanner& planner,
               int k, Plan& plan) {
   const ilqr::ConstMatrixView gains = planner.solver().GainTranspose(k);
-  for (const Column& row : std::span(columns).first(plan.driven)) {
+  const std::ptrdiff_t n = std::ssize(columns);
+  for (int r = 0; r < plan.driven; ++r) {
+    const Column& row = columns[r];
     plan.torque.push_back(row.torque < 0 ? 0 : torque[row.torque] / row.ratio);
-    for (const int first : {0, planner.model().layout().velocity}) {
-      for (int c = 0; c < std::ssize(columns); ++c) {
-        const Column& column = columns[c];
-        const bool counts = row.torque >= 0 && (column.torque >= 0 || c >= plan.driven);
-        plan.gains.push_back(
-            counts ? gains(first + column.index, row.torque) / (row.ratio * column.ratio) : 0);
-      }
+    double* by_state = &plan.gains[(std::ptrdiff_t{k} * plan.driven + r) * 2 * n];
+    for (int c = 0; c < n && row.torque >= 0; ++c) {
+      const Column& column = columns[c];
+      if (column.torque < 0 && c < plan.driven) continue;
+      const double factor = 1 / (row.ratio * column.ratio);
+      by_state[c] = factor * gains(column.index, row.torque);
+      by_state[n + c] = factor * gains(planner.model().layout().velocity + column.index, row.torque);
     }
   }
 }
@@ -98,7 +100,7 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
   const int velocity = planner.model().layout().velocity;
   const std::vector<Column> columns = Columns(m, planner.model().coordinates());
   const ilqr::MatrixView x = planner.solver().States();
-  plan.gains.reserve(2 * columns.size() * plan.driven * plan.steps);
+  plan.gains.resize(2 * columns.size() * plan.driven * plan.steps);
   for (const Column& column : columns) plan.joints.push_back(column.name);
   for (int k = 0; k <= plan.steps; ++k) {
     for (const Column& column : columns) {
@@ -125,8 +127,13 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
   if (!AreFinite(d->qpos, m->nq) || !AreFinite(d->qvel, m->nv)) {
     config.Fail("qpos or qvel is not finite. Reset the data.");
   }
-  MakeIlqrController(config);  // Unlike mj_makeData, this says why an edited model is refused.
-  DataPtr copy(mj_makeData(m));
+  DataPtr copy;
+  try {
+    copy.reset(mj_makeData(m));
+  } catch (const std::exception&) {
+    MakeIlqrController(config);  // Unlike the engine, this says why an edited model is refused.
+    throw;
+  }
   mj_copyState(m, d, copy.get(), mjSTATE_INTEGRATION);
   ForwardPosition(m, copy.get());
   ForwardVelocity(m, copy.get());

@@ -8,6 +8,10 @@
 namespace mjreach {
 namespace {
 
+// A target within this many arm lengths and rad needs no guide, unless there are obstacles. With much
+// less, a short move may flip the elbow to clear a joint's limit. With much more, the solver wanders.
+constexpr double kNearTarget = 0.5;
+
 // The way from one pose to the next.
 struct Leg {
   double end_time;
@@ -35,12 +39,14 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& con
                           ReachPlanner& planner, const Pose& target) {
   const Reach& reach = planner.reach();
   if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
+  const HandTask& task = *controller.task();
+  if (reach.waypoints.empty() && task.obstacles().empty() && task.hand().scale().Unitless(task.state().error).norm() < kNearTarget) return {};
   const double timestep = reach.cost.timestep;
   std::vector<TimedPose> poses = reach.waypoints;
   if (poses.empty()) poses.push_back({reach.steps * timestep, target, reach.cost.hand.axes});
 
   const Coupling& coupling = controller.arm().coupling();
-  FrozenArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), controller.task()->hand().site());
+  FrozenArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), task.hand().site());
   std::fill_n(scratch->qvel, m->nv, 0.0);
   Eigen::MatrixXd guide(arm.size(), reach.steps + 1);
   double start_time = 0;

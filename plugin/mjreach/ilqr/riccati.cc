@@ -21,12 +21,12 @@ constexpr double kOnBound = 0.01;
 // a control has no cost. Near 1 it would weaken the feedback gains.
 constexpr double kQuuRegularization = 1e-6;
 
-// c += a b. With known sizes, up to 8 x 4 entries of c stay in registers while they are summed.
+// c += a b, where a is zero beyond its first `depth` columns. With known sizes, up to 8 x 4 entries of c stay in registers while they are summed.
 template <typename C, typename A, typename B>
-void AddProduct(C&& c, const A& a, const B& b) {
+void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
   if constexpr (A::RowsAtCompileTime == kDynamic) {
     for (Eigen::Index j = 0; j < b.cols(); ++j) {
-      for (Eigen::Index k = 0; k < a.cols(); ++k) c.col(j) += a.col(k) * b(k, j);
+      for (Eigen::Index k = 0; k < depth; ++k) c.col(j) += a.col(k) * b(k, j);
     }
   } else {
     constexpr int kRows = A::RowsAtCompileTime % 8 == 0 ? 8 : 4;
@@ -36,12 +36,28 @@ void AddProduct(C&& c, const A& a, const B& b) {
         std::array<Eigen::Matrix<double, kRows, 1>, kColumns> sums;
         MJREACH_UNROLL
         for (int s = 0; s < kColumns; ++s) sums[s] = c.template block<kRows, 1>(i, j + s);
-        for (Eigen::Index k = 0; k < a.cols(); ++k) {
+        for (Eigen::Index k = 0; k < depth; ++k) {
           MJREACH_UNROLL
           for (int s = 0; s < kColumns; ++s) sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
         }
         MJREACH_UNROLL
         for (int s = 0; s < kColumns; ++s) c.template block<kRows, 1>(i, j + s) = sums[s];
+      }
+    }
+  }
+}
+
+// sum = a + a'. Blocks of 4 x 4 are transposed in registers.
+template <typename A, typename Sum>
+void AddTranspose(const A& a, Sum& sum) {
+  if constexpr (A::RowsAtCompileTime == kDynamic) {
+    sum = a + a.transpose();
+  } else {
+    for (Eigen::Index i = 0; i < a.rows(); i += 4) {
+      for (Eigen::Index j = 0; j < a.rows(); j += 4) {
+        Eigen::Matrix4d block = a.template block<4, 4>(j, i);
+        block.transposeInPlace();
+        sum.template block<4, 4>(i, j) = a.template block<4, 4>(i, j) + block;
       }
     }
   }
@@ -58,13 +74,14 @@ class SizedRiccati final : public Riccati {
   using Matrix = Eigen::Matrix<double, Rows, Cols>;
 
  public:
-  SizedRiccati(int states, int controls) : nx_(states), nu_(controls), box_(controls) {
+  SizedRiccati(int states, int controls, int padding) : nx_(states), nu_(controls), padding_(padding), box_(controls) {
     const Eigen::Index nz = nx_ + nu_;
     Vxx_.resize(nx_, nx_);
     Vx_.resize(nx_);
     Q_.resize(nz, nz);
     Qz_.resize(nz);
     Quu_.resize(nu_, nu_);
+    clamped_.resize(nu_, nu_);
     factor_.resize(nu_, nu_);
     d_.resize(nu_);
     FtV_.resize(nz, nx_);
@@ -77,6 +94,7 @@ class SizedRiccati final : public Riccati {
   bool Backward(const Setting& setting, Trajectory& at, LqModel& model, double regularization,
                 Policy& policy) override {
     const double h = setting.shape.semi_implicit_step;
+    is_bounded_ = setting.lower.maxCoeff() > -kInfinity || setting.upper.minCoeff() < kInfinity;
     LoadCost(at, model, setting.shape.steps, regularization);
     Vx_ = Qz_.template head<NX>(nx_);
     Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
@@ -148,10 +166,10 @@ class SizedRiccati final : public Riccati {
   // Q += F' Vxx F.
   void AddFuture(const double* dynamics) {
     const Eigen::Map<const Matrix<NZ, NX>> Ft(dynamics, nx_ + nu_, nx_);
-    AddProduct(Qz_, Ft, Vx_);
+    AddProduct(Qz_, Ft, Vx_, nx_);
     FtV_.setZero();
-    AddProduct(FtV_, Ft, Vxx_);
-    AddProduct(Q_, FtV_, Ft.transpose());
+    AddProduct(FtV_, Ft, Vxx_, nx_);
+    AddProduct(Q_, FtV_, Ft.transpose(), nx_);
   }
 
   // The same for F = S + G f, where S keeps q, G = (h I, I)' and f is the lower half of F. Here
@@ -162,7 +180,7 @@ class SizedRiccati final : public Riccati {
     const auto fqt = ft.template topRows<NV>(n);
 
     GtVx_ = h * Vx_.template head<NV>(n) + Vx_.template segment<NV>(n, n);
-    AddProduct(Qz_, ft, GtVx_);
+    AddProduct(Qz_, ft, GtVx_, n - padding_);
     Qz_.template head<NV>(n) += Vx_.template head<NV>(n);
 
     const auto Vqq = Vxx_.template topLeftCorner<NV, NV>(n, n);
@@ -170,18 +188,18 @@ class SizedRiccati final : public Riccati {
     E_ = h * Vqq + Vqv;
     auto half = ftW_.template topRows<NV>(n);
     half = 0.5 * (h * (E_ + Vqv) + Vxx_.template bottomRightCorner<NV, NV>(n, n));
-    W_ = half + half.transpose();
+    AddTranspose(half, W_);
     ftW_.setZero();
     ftW_.template topRows<NV>(n) = E_;
-    AddProduct(ftW_, ft, W_);
+    AddProduct(ftW_, ft, W_, n - padding_);
 
-    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose());
+    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(), n - padding_);
     AddProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
-               ft.template middleRows<NV>(n, n).transpose());
+               ft.template middleRows<NV>(n, n).transpose(), n - padding_);
     auto Qqq = Q_.template topLeftCorner<NV, NV>(n, n);
     Qqq += Vqq;
-    AddProduct(Qqq, ftW_.template topRows<NV>(n), fqt.transpose());
-    AddProduct(Qqq, fqt, E_.transpose());
+    AddProduct(Qqq, ftW_.template topRows<NV>(n), fqt.transpose(), n - padding_);
+    AddProduct(Qqq, fqt, E_.transpose(), n - padding_);
   }
 
   // Minimises Q over u, which gives this knot's policy and the cost to go from it.
@@ -194,49 +212,73 @@ class SizedRiccati final : public Riccati {
       Quu_.diagonal() +=
           kQuuRegularization * regularization * Quu_.diagonal().cwiseAbs().cwiseMax(floor);
     }
-    if (!Factor(Quu_)) return false;
-    d_ = -Qu;
-    SolveLdlVector(factor_.data(), d_.size(), d_.data());
-
     Eigen::Map<Matrix<NX, NU>> Kt(policy.feedback.col(k).data(), nx_, nu_);
     Kt = -Qxu;
-    if (!StepIsInside(setting, at, k) && !Clamp(Kt)) return false;
-    if constexpr (NX == kDynamic) {
-      for (Eigen::Index i = 0; i < nx_; ++i) {
-        SolveLdl<double>(factor_.data(), nu_, [&](Eigen::Index j) -> double& { return Kt(i, j); });
-      }
-    } else {
-      SolveLdl<Matrix<NX, 1>>(factor_.data(), NU, [&Kt](Eigen::Index j) { return Kt.col(j); });
-    }
+    d_ = -Qu;
+    bool is_convex = false;
+    WithUsedControls([&](auto n) {
+      if (!Factor(Quu_, n)) return;
+      SolveLdlVector(factor_.data(), n, d_.data());
+      is_convex = !is_bounded_ || StepIsInside(setting, at, k) || Clamp(Kt);
+      SolveGains(Kt, n);
+    });
+    if (!is_convex) return false;
 
     policy.feedforward.col(k) = d_;
     policy.slope += Qu.dot(d_);
-    for (Eigen::Index j = 0; j < d_.size(); ++j)
-      policy.curvature += 0.5 * d_[j] * Quu_.col(j).dot(d_);
+    policy.curvature += 0.5 * d_.dot(Quu_.lazyProduct(d_));
 
     // These short forms hold because V belongs to the regularised problem, and because a control is
     // either at its optimum or has no feedback.
     Vx_ = Qz_.template head<NX>(nx_);
-    AddProduct(Vx_, Qxu, d_);
+    AddProduct(Vx_, Qxu, d_, nu_ - padding_);
     Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
     if (setting.shape.semi_implicit_step > 0) {
       const Eigen::Index n = nx_ / 2;
-      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose());
+      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose(), nu_ - padding_);
       AddProduct(Vxx_.template topLeftCorner<NV, NV>(n, n), Qxu.template topRows<NV>(n),
-                 Kt.template topRows<NV>(n).transpose());
+                 Kt.template topRows<NV>(n).transpose(), nu_ - padding_);
       return true;
     }
-    AddProduct(Vxx_, Qxu, Kt.transpose());
+    AddProduct(Vxx_, Qxu, Kt.transpose(), nu_ - padding_);
     for (Eigen::Index j = 0; j < Vxx_.cols(); ++j) {
       for (Eigen::Index i = 0; i < j; ++i) Vxx_(j, i) = Vxx_(i, j);
     }
     return true;
   }
 
-  bool Factor(const Matrix<NU, NU>& matrix) {
-    factor_ = matrix;
-    FactorLdl(factor_.data(), factor_.rows());
-    return (factor_.diagonal().array() > 0).all() && factor_.diagonal().allFinite();
+  void WithUsedControls(auto work) {
+    if constexpr (NU == 8) {
+      if (padding_ == 1) return work(std::integral_constant<Eigen::Index, 7>());
+      if (padding_ == 2) return work(std::integral_constant<Eigen::Index, 6>());
+    }
+    work(nu_ - padding_);
+  }
+
+  bool Factor(const Matrix<NU, NU>& matrix, auto n) {
+    double* factor = factor_.data();
+    for (Eigen::Index i = 0; i < n; ++i) {
+      for (Eigen::Index j = 0; j <= i; ++j) factor[i * n + j] = matrix(j, i);
+    }
+    FactorLdl(factor, n);
+    bool is_positive = true;
+    for (Eigen::Index i = 0; i < n; ++i) is_positive &= factor[i * n + i] > 0 && factor[i * n + i] < kInfinity;
+    return is_positive;
+  }
+
+  // With known sizes, four rows at a time stay in registers.
+  void SolveGains(Eigen::Map<Matrix<NX, NU>>& Kt, auto n) const {
+    if constexpr (NX == kDynamic) {
+      for (Eigen::Index i = 0; i < nx_; ++i) {
+        SolveLdl<double>(factor_.data(), n, [&](Eigen::Index j) -> double& { return Kt(i, j); });
+      }
+    } else {
+      for (Eigen::Index i = 0; i < nx_; i += 4) {
+        Matrix<4, NU> strip = Kt.template middleRows<4>(i);
+        SolveLdl<Eigen::Vector4d>(factor_.data(), n, [&strip](Eigen::Index j) { return strip.col(j); });
+        Kt.template middleRows<4>(i) = strip;
+      }
+    }
   }
 
   // Sets the bounds on the step, and returns whether the free step is within them.
@@ -260,24 +302,25 @@ class SizedRiccati final : public Riccati {
   // Solves for the step within its bounds, and takes the clamped controls out of the feedback.
   [[gnu::noinline]] bool Clamp(Eigen::Map<Matrix<NX, NU>>& Kt) {
     if (!box_.Solve(Quu_.data(), Qz_.data() + nx_, d_.data())) return false;
-    factor_ = Quu_;
+    clamped_ = Quu_;
     for (Eigen::Index j = 0; j < nu_; ++j) {
       if (!box_.IsClamped(j)) continue;
-      factor_.row(j).setZero();
-      factor_.col(j).setZero();
-      factor_(j, j) = 1;
+      clamped_.row(j).setZero();
+      clamped_.col(j).setZero();
+      clamped_(j, j) = 1;
       Kt.col(j).setZero();
     }
-    return Factor(factor_);
+    return Factor(clamped_, nu_ - padding_);
   }
 
-  Eigen::Index nx_, nu_;
+  Eigen::Index nx_, nu_, padding_;
+  bool is_bounded_ = false;
   BoxQp box_;
   Matrix<NX, NX> Vxx_;
   Matrix<NX, 1> Vx_;
   Matrix<NZ, NZ> Q_;
   Matrix<NZ, 1> Qz_;
-  Matrix<NU, NU> Quu_, factor_;
+  Matrix<NU, NU> Quu_, clamped_, factor_;
   Matrix<NU, 1> d_;
   Matrix<NZ, NX> FtV_;
   Matrix<NZ, NV> ftW_;
@@ -287,10 +330,11 @@ class SizedRiccati final : public Riccati {
 
 }  // namespace
 
-std::unique_ptr<Riccati> Riccati::Create(const Shape& shape) {
-  if (shape.states == 8 && shape.controls == 4) return std::make_unique<SizedRiccati<8, 4>>(8, 4);
-  if (shape.states == 16 && shape.controls == 8) return std::make_unique<SizedRiccati<16, 8>>(16, 8);
-  return std::make_unique<SizedRiccati<kDynamic, kDynamic>>(shape.states, shape.controls);
+std::unique_ptr<Riccati> Riccati::Create(const Structure& structure) {
+  const Shape& shape = structure.shape;
+  if (shape.states == 8 && shape.controls == 4) return std::make_unique<SizedRiccati<8, 4>>(8, 4, structure.padding);
+  if (shape.states == 16 && shape.controls == 8) return std::make_unique<SizedRiccati<16, 8>>(16, 8, structure.padding);
+  return std::make_unique<SizedRiccati<kDynamic, kDynamic>>(shape.states, shape.controls, 0);
 }
 
 }  // namespace mjreach::ilqr

@@ -31,7 +31,7 @@ struct Setting {
 class Riccati {
  public:
   /// Chooses sizes known at compile time for 8 states with 4 controls, and for 16 with 8.
-  static std::unique_ptr<Riccati> Create(const Shape& shape);
+  static std::unique_ptr<Riccati> Create(const Structure& structure);
 
   Riccati() = default;
   Riccati(const Riccati&) = delete;

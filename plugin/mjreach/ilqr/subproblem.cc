@@ -12,6 +12,7 @@ namespace {
 // more only refine a model that the next iteration replaces.
 const int kMaxNewtonSteps = Tune("NEWTON", 10);
 
+const double kLeastGain = Tune("LEAST", 0);
 // The most trials of the line search, and the change in its result at which it ends. Two or three
 // trials usually reach the right piece, in which the next is exact.
 constexpr int kMaxLineTrials = 20;
@@ -21,7 +22,7 @@ constexpr double kLineTolerance = 1e-3;
 
 Subproblem::Subproblem(const Structure& structure)
     : model(structure),
-      riccati_(Riccati::Create(structure.shape)),
+      riccati_(Riccati::Create(structure)),
       step_(structure.shape.states + structure.shape.controls, structure.shape.steps + 1),
       newton_(step_.rows(), step_.cols()),
       closing_(step_.rows(), step_.cols()),
@@ -64,7 +65,7 @@ bool Subproblem::Solve(const Setting& setting, Trajectory& at, double regulariza
       is_settled_ = stays_on_piece(1);
       const double gain = Descend(setting, at, regularization);
       reduction += gain;
-      if (gain <= 0) break;
+      if (gain <= kLeastGain * reduction) break;
     }
     policy.slope = -2 * reduction;
     policy.curvature = reduction;

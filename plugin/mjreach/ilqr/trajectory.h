@@ -20,6 +20,9 @@ struct Structure {
 
   int rows = 0;            ///< The most constraints at one knot.
   int gradient_rows = 0;  ///< How many of those may have a gradient.
+
+  /// This many of the last positions, of the last velocities and of the last controls have no effect.
+  int padding = 0;
 };
 
 /// One constraint at one knot: `lower` <= `value` <= `upper`.

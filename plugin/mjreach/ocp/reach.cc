@@ -12,16 +12,17 @@ namespace {
 void SetTorqueLimits(const ArmModel& model, const ReachStart& now, ReachConstraints& limits) {
   // Friction gets at most this share of the range at each end. At 0.5 the plan would have none.
   constexpr double kMaxFrictionShare = 0.25;
-  limits.lower_torque = now.arm.lower_torque + now.disturbance;
-  limits.upper_torque = now.arm.upper_torque + now.disturbance;
+  JointVector lower = now.arm.lower_torque + now.disturbance;
+  JointVector upper = now.arm.upper_torque + now.disturbance;
   for (int j = 0; j < model.layout().driven; ++j) {
     const double friction =
         model.tree().coordinates()[model.coordinates().driven()[j]].friction_loss;
     const double room =
-        std::min(friction, kMaxFrictionShare * (limits.upper_torque[j] - limits.lower_torque[j]));
-    limits.lower_torque[j] += room;
-    limits.upper_torque[j] -= room;
+        std::min(friction, kMaxFrictionShare * (upper[j] - lower[j]));
+    lower[j] += room;
+    upper[j] -= room;
   }
+  limits.SetTorqueLimits(model, lower, upper);
 }
 
 // A base that moves but is not planned looks like a target that moves the other way. It is expected

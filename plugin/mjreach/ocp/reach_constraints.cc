@@ -41,6 +41,7 @@ ReachConstraints::ReachConstraints(const ArmModel& model, const JointVector& max
     : obstacles_(obstacles),
       limits_speeds_(max_speed.size() > 0),
       max_speed_(JointVector::Constant(model.layout().dofs, kInfinity)) {
+  torque_rows_.reserve(model.layout().driven);
   for (Eigen::Index j = 0; j < max_speed.size(); ++j) {
     max_speed_[model.coordinates().driven()[j]] = max_speed[j];
   }
@@ -54,19 +55,34 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
                              const Eigen::VectorXd& start, double penalty, bool is_followed) {
   const int n = model.layout().dofs;
   start_ = start.head(n);
-  for (JointVector* vector : {&lower, &upper, &unit, &penalty_, &mobility_}) vector->resize(n);
+  for (JointVector* vector : {&lower, &upper, &unit, &penalty_}) vector->resize(n);
   for (int i = 0; i < n; ++i) {
     const TreeCoordinate& coordinate = model.tree().coordinates()[i];
     const auto [least, most] = coordinate.range;
     const double margin = std::min(is_followed ? kFollowedLimitMargin : kLimitMargin, 0.5 * (most - least));
     lower[i] = least + margin;
     upper[i] = std::max(most - margin, lower[i]);
-    mobility_[i] = 1 / model.tree().TypicalInertia(i);
     unit[i] = coordinate.slide ? scale.length : 1;
     penalty_[i] = penalty / (coordinate.slide ? scale.reach * scale.reach : 1);
   }
   reach_ = scale.reach;
   pair_penalty_ = ilqr::Tune("PAIR", 1) * penalty / (reach_ * reach_);
+}
+
+// A torque's violation counts as the speed that it would add within kTorquePenaltyTime.
+void ReachConstraints::SetTorqueLimits(const ArmModel& model, const JointVector& least, const JointVector& most) {
+  lower_torque = least;
+  upper_torque = most;
+  torque_rows_.clear();
+  for (int j = 0; j < least.size(); ++j) {
+    if (least[j] == -kInfinity && most[j] == kInfinity) continue;
+    const int i = model.coordinates().driven()[j];
+    const int u = model.layout().states + j;
+    const double speed = kTorquePenaltyTime / model.tree().TypicalInertia(i);
+    const double range = std::max(most[j] - least[j], kNegligible);
+    const double distance = std::max(kTorquePenaltyTime * speed, kRangeOfTorque * unit[i] / range);
+    torque_rows_.push_back({u, u, 0, least[j], most[j], distance * distance * penalty_[i], speed});
+  }
 }
 
 // A bound's id is its place in z, and the pairs' follow.
@@ -89,17 +105,10 @@ void ReachConstraints::AddRows(const Knot& knot, ilqr::Rows& rows) const {
   if (obstacles_ != nullptr) AddPairs(knot, rows);
 }
 
-// A torque's violation counts as the speed that it would add in that time.
 void ReachConstraints::AddTorqueRows(const Knot& knot, ilqr::Rows& rows) const {
-  for (int j = 0; j < lower_torque.size(); ++j) {
-    if (lower_torque[j] == -kInfinity && upper_torque[j] == kInfinity) continue;
-    const int i = knot.model.coordinates().driven()[j];
-    const int u = knot.layout().states + j;
-    const double speed = kTorquePenaltyTime * mobility_[i];
-    const double range = std::max(upper_torque[j] - lower_torque[j], kNegligible);
-    const double distance = std::max(kTorquePenaltyTime * speed, kRangeOfTorque * unit[i] / range);
-    rows.AddBound(knot.index, {u, u, knot.u[j], lower_torque[j], upper_torque[j],
-                               distance * distance * penalty_[i], speed});
+  for (ilqr::Row row : torque_rows_) {
+    row.value = knot.u[row.variable - knot.layout().states];
+    rows.AddBound(knot.index, row);
   }
 }
 

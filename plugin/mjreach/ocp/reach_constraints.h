@@ -30,6 +30,9 @@ class ReachConstraints {
   void SetUp(const ArmModel& model, const ArmScale& scale, const Eigen::VectorXd& start,
              double penalty, bool is_followed);
 
+  /// Call this after that.
+  void SetTorqueLimits(const ArmModel& model, const JointVector& least, const JointVector& most);
+
   void AddRows(const Knot& knot, ilqr::Rows& rows) const;
   void AddTorqueRows(const Knot& knot, ilqr::Rows& rows) const;
 
@@ -48,7 +51,7 @@ class ReachConstraints {
   bool limits_speeds_;
   JointVector max_speed_;  // For each planned coordinate, as are the next two.
   JointVector start_, penalty_;
-  JointVector mobility_;  // The inverse of each one's typical inertia.
+  std::vector<ilqr::Row> torque_rows_;  // All but their values.
   double reach_ = 1;
   double pair_penalty_ = 0;
 };

@@ -7,7 +7,7 @@ namespace mjreach {
 ilqr::Structure ReachProblem::GetStructure() const {
   const PlanLayout& layout = model_.layout();
   return {GetShape(), reach_.waypoints.empty() ? layout.velocity : layout.states,
-          reach_.constraints.MaxRows(), reach_.constraints.MaxPairRows()};
+          reach_.constraints.MaxRows(), reach_.constraints.MaxPairRows(), layout.velocity - layout.dofs};
 }
 
 double ReachProblem::Cost(int k, const double* x, const double* u) {
