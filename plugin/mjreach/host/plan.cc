@@ -187,7 +187,7 @@ Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& w
   plan.history.reserve(max_iterations + 1);
   const auto began = std::chrono::steady_clock::now();
   ReachPlanner& planner = controller.PrepareSolve(m, copy.get(), ReadWaypoints(config, controller, waypoints));
-  if (!getenv("NOGUIDE")) planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner, controller.task()->hand().target().InWorld(copy.get())));
+  planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner, controller.task()->hand().target().InWorld(copy.get())));
   plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
   plan.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   if (plan.result.outcome == ilqr::Outcome::kDiverged) {

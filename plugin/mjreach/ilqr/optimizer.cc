@@ -8,8 +8,6 @@
 #include "mjreach/math/types.h"
 
 namespace mjreach::ilqr {
-double Tune(const char* name, double fallback);
-extern long g_passes;
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -51,8 +49,8 @@ constexpr int kWatchdogSteps = 3;
 // The penalties grow by this factor whenever an update of the multipliers leaves more than this
 // share of the last one's violation. With a much larger factor the steps get short, and with a much
 // larger share the multipliers converge slowly.
-const double kPenaltyGrowth = Tune("GROW", 10);
-const double kSlowProgress = Tune("SLOW", 0.25);
+constexpr double kPenaltyGrowth = 10;
+constexpr double kSlowProgress = 0.25;
 
 // Whether the line search accepted the first step that it tried.
 bool IsFull(double step) { return step > 0.5; }
@@ -212,7 +210,6 @@ Outcome Optimizer::Iterate(bool have_policy) {
     const double step = is_flat ? Correct() : LineSearch();
     ++result_.iterations;
     Record(step, Best());
-    if (getenv("TRACE")) printf("%d cost %.8g viol %.2g res %.2g step %g reg %.1g R %.2g ratio %.2f passes %ld settled %d growth %g\n", result_.iterations, Best().cost, Best().violation, Best().residual, step, result_.regularization, -subproblem_.policy.slope-subproblem_.policy.curvature, reduction_ratio_, std::exchange(g_passes, 0), subproblem_.IsSettled(), growth_);
     const bool is_stalled = !AdaptRegularization(step);
     if (is_stalled) {
       if (Best().residual <= options_.constraint_tolerance) return Outcome::kStalled;
@@ -343,7 +340,7 @@ bool Optimizer::UpdateMultipliers(bool has_stepped, bool is_stationary) {
   const Lagrangian::Change change = lagrangian_.Update(at_, setting_.shape.steps, has_stepped);
   if (change.largest == 0) return true;
   const double reduction = -(subproblem_.policy.slope + subproblem_.policy.curvature);
-  const bool is_slow = (is_stationary || reduction < Tune("GAIN", 1) * change.merit) &&
+  const bool is_slow = (is_stationary || reduction < change.merit) &&
                        change.largest > std::max(kSlowProgress * last_change_, options_.constraint_tolerance);
   last_change_ = change.largest;
   if (is_slow && growth_ >= max_growth_ && Best().violation > options_.constraint_tolerance) return false;

@@ -1,18 +1,18 @@
 #include "mjreach/ilqr/subproblem.h"
 
 #include <cmath>
-#include <cstdlib>
 
 namespace mjreach::ilqr {
-double Tune(const char* name, double fallback) { const char* v = std::getenv(name); return v ? std::atof(v) : fallback; }
-long g_passes = 0;
 namespace {
 
 // The most Newton steps. With far fewer, a step runs into constraints that it has not foreseen. Far
 // more only refine a model that the next iteration replaces.
-const int kMaxNewtonSteps = Tune("NEWTON", 10);
+constexpr int kMaxNewtonSteps = 10;
 
-const double kLeastGain = Tune("LEAST", 0);
+// The steps also end once one gains less than this share of all before it. With much more, they end
+// on a kink that is far from the minimum.
+constexpr double kLeastGain = 1e-3;
+
 // The most trials of the line search, and the change in its result at which it ends. Two or three
 // trials usually reach the right piece, in which the next is exact.
 constexpr int kMaxLineTrials = 20;
@@ -35,7 +35,7 @@ Subproblem::Subproblem(const Structure& structure)
 
 bool Subproblem::Solve(const Setting& setting, Trajectory& at, double regularization, bool has_gaps) {
   const int steps = setting.shape.steps;
-  const auto backward = [&] { ++g_passes; return riccati_->Backward(setting, at, model, regularization, policy); };
+  const auto backward = [&] { return riccati_->Backward(setting, at, model, regularization, policy); };
   const auto stays_on_piece = [&](double alpha) {
     riccati_->Forward(setting, at, model, policy, alpha, newton_);
     return Project(setting, at);

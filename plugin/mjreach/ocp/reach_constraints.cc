@@ -4,7 +4,6 @@
 #include <array>
 
 namespace mjreach {
-namespace ilqr { double Tune(const char* name, double fallback); }
 namespace {
 
 // The speeds at which a start is led out: rad/s or arm lengths per second for a joint's range, and
@@ -21,18 +20,18 @@ constexpr double kFollowedLimitMargin = 2e-4;
 
 // An excess speed has the penalty of the distance that it covers in this time, s. With much less, its
 // multipliers converge slowly. With much more, each step takes many Riccati recursions.
-const double kSpeedPenaltyTime = ilqr::Tune("TAU", 0.05);
+constexpr double kSpeedPenaltyTime = 0.05;
 
 // The same for an excess torque, by the distance that it would move its joint in this time.
-const double kTorquePenaltyTime = ilqr::Tune("TQ", 0.03);
+constexpr double kTorquePenaltyTime = 0.03;
 
 // But an excess as large as the whole range of the torque counts as at least this many rad. With much
 // less, a plan overdraws a weak motor. With much more, it converges slowly on a saturated one.
-const double kRangeOfTorque = ilqr::Tune("WEAK", 0.1);
+constexpr double kRangeOfTorque = 0.1;
 
 // A step foresees the pairs that are within this many reaches of their margins. With much less, it
 // runs into others. Much more costs distance queries.
-const double kPairRange = ilqr::Tune("BAND", 0.02);
+constexpr double kPairRange = 0.02;
 
 }  // namespace
 
@@ -66,7 +65,7 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
     penalty_[i] = penalty / (coordinate.slide ? scale.reach * scale.reach : 1);
   }
   reach_ = scale.reach;
-  pair_penalty_ = ilqr::Tune("PAIR", 1) * penalty / (reach_ * reach_);
+  pair_penalty_ = penalty / (reach_ * reach_);
 }
 
 // A torque's violation counts as the speed that it would add within kTorquePenaltyTime.

@@ -4,7 +4,6 @@
 #include <cmath>
 
 namespace mjreach {
-namespace ilqr { double Tune(const char* name, double fallback); }
 namespace {
 
 // A plan has arrived if it ends within this share of the reach and this angle (rad) of the target.
@@ -22,7 +21,7 @@ constexpr double kSingularEscape = 0.01;
 
 // A problem is infeasible if penalties this many times the first do not meet its constraints. With
 // much less, a hard problem is given up. With much more, rounding ruins the Riccati recursion.
-const double kMaxPenaltyGrowth = ilqr::Tune("MAXG", 1e4);
+constexpr double kMaxPenaltyGrowth = 1e4;
 
 // A cold solve lowers the orientation's weight at most this often. Once is usually enough.
 constexpr int kMaxPriorityRounds = 4;
@@ -114,7 +113,7 @@ ilqr::Result ReachPlanner::SolveCold(ilqr::Options options) {
   const int max_iterations = options.max_iterations;
   for (int round = 0; round < kMaxPriorityRounds; ++round) {
     options.max_iterations = max_iterations - result.iterations;
-    if (result.outcome >= ilqr::Outcome::kNotConvex || options.max_iterations <= 0 || !LowerOrientationShare()) {
+    if (result.outcome == ilqr::Outcome::kNotConvex || result.outcome == ilqr::Outcome::kDiverged || options.max_iterations <= 0 || !LowerOrientationShare()) {
       break;
     }
     const ilqr::Result before = result;

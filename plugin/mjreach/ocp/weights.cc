@@ -7,7 +7,6 @@
 #include <cmath>
 
 namespace mjreach {
-namespace ilqr { double Tune(const char* name, double fallback); }
 namespace {
 
 // The joints' typical speed, rad/s. Much more exceeds what real arms can do, and much less makes a
@@ -50,10 +49,9 @@ constexpr double kTailSeconds = 10;
 constexpr double kArrivalWeight = 1e5;
 constexpr double kArrivalVelocityWeight = 1e3;
 
-// By how much the first penalty outweighs whatever pushes against a constraint. With much less, the
+// By how much the first penalty outweighs the running cost. With much less, the
 // multipliers converge slowly. With much more, each step takes many Riccati recursions.
-const double kRunningPenaltyRatio = ilqr::Tune("RUN", 100);
-const double kFinalPenaltyRatio = ilqr::Tune("FIN", 1);
+constexpr double kRunningPenaltyRatio = 100;
 
 double Square(double x) { return x * x; }
 
@@ -106,7 +104,7 @@ double FirstPenalty(const ArmModel& model, const ArmScale& scale, const Weights&
                 (Square(kTypicalSpeed) * w.running.velocity[i] + effort) /
                 static_cast<double>(w.effort.size());
   }
-  const double final = kFinalPenaltyRatio * (area * w.final.position + w.final.orientation);
+  const double final = area * w.final.position + w.final.orientation;
   const double running =
       kRunningPenaltyRatio * (area * w.running.position + w.running.orientation + 2 * stopping);
   return final + running;
