@@ -82,7 +82,8 @@ void PrintJson(const Plan& plan) {
     history.push_back({{"cost", line.cost},
                        {"regularization", line.regularization},
                        {"step", line.step},
-                       {"seconds", line.seconds}, {"violation", line.violation}});
+                       {"seconds", line.seconds},
+                       {"violation", line.violation}});
   }
   const ilqr::PhaseTimes& phases = plan.result.seconds;
   const auto joints = std::ssize(plan.joints);

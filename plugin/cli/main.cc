@@ -91,9 +91,12 @@ void AddPlan(CLI::App& app, mjreach::cli::PlanArguments& arguments) {
   AddTrajectoryOptions(command, arguments);
   command->add_option("--max-iterations", arguments.max_iterations,
                       "Stop after this many (default 100)");
-  command->add_option("--waypoint", arguments.waypoints,
-                      "Pass through this pose at this time, in place of the target; repeat it for more")
-      ->type_name("T X Y Z [QW QX QY QZ]")->excludes("--target");
+  command
+      ->add_option(
+          "--waypoint", arguments.waypoints,
+          "Pass through this pose at this time, in place of the target; repeat it for more")
+      ->type_name("T X Y Z [QW QX QY QZ]")
+      ->excludes("--target");
   command->footer("Example:\n  mjreach plan seven_joint_ilqr --target 0.4 0.2 0.5 --csv plan.csv");
   command->callback([&arguments] { PlanCommand(arguments); });
 }

@@ -25,7 +25,8 @@ std::vector<Waypoint> ToWaypoints(const std::vector<std::vector<double>>& option
   std::vector<Waypoint> waypoints;
   for (const std::vector<double>& n : options) {
     if (n.size() != 4 && n.size() != 8) {
-      throw Error(fmt::format("--waypoint has {} numbers. Give T X Y Z, or T X Y Z QW QX QY QZ.", n.size()));
+      throw Error(fmt::format("--waypoint has {} numbers. Give T X Y Z, or T X Y Z QW QX QY QZ.",
+                              n.size()));
     }
     waypoints.push_back({n[0], {n[1], n[2], n[3]}});
     if (n.size() == 8) waypoints.back().quat = {n[4], n[5], n[6], n[7]};
@@ -44,8 +45,8 @@ void PrintReport(const Plan& plan) {
   fmt::print("iteration          cost  regularisation     step  time (ms)  violation\n");
   for (std::size_t i = 0; i < plan.history.size(); ++i) {
     const ilqr::Iteration& line = plan.history[i];
-    fmt::print("{:>9} {:>13.7g} {:>15.1g} {:>8.3g} {:>10.3f} {:>10.1e}\n", i, line.cost, line.regularization,
-               line.step, 1e3 * line.seconds, line.violation);
+    fmt::print("{:>9} {:>13.7g} {:>15.1g} {:>8.3g} {:>10.3f} {:>10.1e}\n", i, line.cost,
+               line.regularization, line.step, 1e3 * line.seconds, line.violation);
   }
   const ilqr::PhaseTimes& phases = plan.result.seconds;
   fmt::print("\n{} after {} iterations, at cost {:.7g}.\n", InWords(plan.result.outcome),
@@ -56,7 +57,12 @@ void PrintReport(const Plan& plan) {
              plan.falls_short
                  ? ": it falls short. Lengthen horizon, or check reach and torque limits."
                  : "");
-  fmt::print("  constraints  {}\n", plan.feasible ? "met" : fmt::format("violated by {:.3g} (rad, rad/s or m). Check the start's place and speed.", plan.violation));
+  fmt::print(
+      "  constraints  {}\n",
+      plan.feasible
+          ? "met"
+          : fmt::format("violated by {:.3g} (rad, rad/s or m). Check the start's place and speed.",
+                        plan.violation));
   fmt::print("  derivatives  {}\n", Describe(plan.derivatives));
   fmt::print(
       "  time         {:.3f} ms: derivatives {:.3f}, backward pass {:.3f}, rollouts {:.3f}\n",
@@ -104,8 +110,10 @@ void PlanCommand(const PlanArguments& arguments) {
   const Scene scene(arguments, "mjreach.ilqr");
   const mjModel* m = scene.model.get();
   const std::string& name = scene.instances[0].name;
-  const Plan plan = arguments.waypoints.empty() ? MakePlan(m, scene.data.get(), name, arguments.max_iterations)
-      : MakePlanThrough(m, scene.data.get(), ToWaypoints(arguments.waypoints), name, arguments.max_iterations);
+  const Plan plan = arguments.waypoints.empty()
+                        ? MakePlan(m, scene.data.get(), name, arguments.max_iterations)
+                        : MakePlanThrough(m, scene.data.get(), ToWaypoints(arguments.waypoints),
+                                          name, arguments.max_iterations);
   if (!arguments.csv.empty()) WriteFile(arguments.csv, ToTable(plan).ToCsv());
   if (!arguments.plot.empty()) WriteFile(arguments.plot, show::ToSvg(ToPlots(plan)));
   arguments.json ? PrintJson(plan) : PrintReport(plan);

@@ -1,5 +1,5 @@
 // Times steps for report.py, and prints every round's times as JSON. Its arguments are the arm's
-// file and its keyframe, which may be empty.
+// file, its keyframe, which may be empty, and the controller: osc or ilqr.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cmath>
 #include <numbers>
+#include <string_view>
 #include <vector>
 
 #include "mjreach/arm/engine.h"
@@ -82,7 +83,7 @@ class Laps {
       sim_.target() =
           circle_.emplace_back(start + 0.1 * Vector3d(std::cos(angle) - 1, std::sin(angle), 0));
       mj_step(sim_.m, sim_.d);
-      if (controller == "osc") limits_reached_ += CountLimitsReached() * sim_.m->opt.timestep;
+      limits_reached_ += CountLimitsReached() * sim_.m->opt.timestep;
       forces_.emplace_back(sim_.d->actuator_force, sim_.d->actuator_force + sim_.m->nout);
     }
   }
@@ -183,11 +184,10 @@ class Laps {
   double limits_reached_ = 0;
 };
 
-void Report(const std::string& file, const std::string& keyframe) {
+void ReportOsc(const std::string& file, const std::string& keyframe) {
   Laps osc(file, keyframe, "osc");
   Laps crowded(file, keyframe, "osc", {.loose_objects = 200});
   Laps limited(file, keyframe, "osc", {.tight_limits = true});
-  Laps mpc(file, keyframe, "ilqr");
   const auto plain = [&] { return osc.Plain(); };
   const auto own = [&] { return osc.Callbacks(); };
   fmt::print("{{\"step\": {},\n", PairedRounds(400, [&] { return osc.Controlled(); }, plain));
@@ -196,16 +196,27 @@ void Report(const std::string& file, const std::string& keyframe) {
       PairedRounds(400, [&] { return limited.Controlled(); }, [&] { return limited.Plain(); }));
   fmt::print("\"limits_reached\": [{}, {}],\n", osc.limits_reached(), limited.limits_reached());
   fmt::print("\"own\": {},\n", PairedRounds(200, own, plain));
-  fmt::print("\"crowded\": {},\n", PairedRounds(30, [&] { return crowded.Callbacks(); }, own));
-  std::vector<Times> rounds(30);
-  for (Times& round : rounds) round = mpc.EachStepWithJumps();
-  fmt::print("\"mpc\": {}}}\n", rounds);
+  fmt::print("\"crowded\": {}}}\n", PairedRounds(30, [&] { return crowded.Callbacks(); }, own));
+}
+
+void ReportMpc(const std::string& file, const std::string& keyframe) {
+  Laps mpc(file, keyframe, "ilqr");
+  Laps limited(file, keyframe, "ilqr", {.tight_limits = true});
+  std::vector<Times> free_rounds;
+  std::vector<Times> limited_rounds;
+  for (int round = 0; round < 30; ++round) {
+    free_rounds.push_back(mpc.EachStepWithJumps());
+    limited_rounds.push_back(limited.EachStepWithJumps());
+  }
+  fmt::print("{{\"mpc\": {},\n\"limited\": {},\n\"limits_reached\": {}}}\n", free_rounds,
+             limited_rounds, limited.limits_reached());
 }
 
 }  // namespace
 }  // namespace mjreach::test
 
 int main(int argc, char** argv) {
-  if (argc != 3) return 2;
-  mjreach::test::Report(argv[1], argv[2]);
+  if (argc != 4) return 2;
+  const bool is_osc = std::string_view(argv[3]) == "osc";
+  (is_osc ? mjreach::test::ReportOsc : mjreach::test::ReportMpc)(argv[1], argv[2]);
 }

@@ -13,6 +13,7 @@ import clutter
 import kinematics
 import numpy as np
 import planning
+import races
 import tours
 import tracking
 from paired import spread
@@ -20,9 +21,14 @@ from paired import spread
 import mjreach
 
 
+def run_program(program, arm, controller):
+    command = [program, arm.file, arm.keyframe, controller]
+    done = subprocess.run(command, capture_output=True, check=True)
+    return {name: np.array(rounds) for name, rounds in json.loads(done.stdout).items()}
+
+
 def steps(program, arm):
-    done = subprocess.run([program, arm.file, arm.keyframe], capture_output=True, check=True)
-    report = {name: np.array(rounds) for name, rounds in json.loads(done.stdout).items()}
+    report = run_program(program, arm, "osc")
     print(f"One contact-free step, {arm.name}")
     for name, label, other in (
         ("step", "a step with OSC", "with plain motors"),
@@ -37,10 +43,19 @@ def steps(program, arm):
         )
     free, limited = report["limits_reached"]
     print(f"  limits that are reached in an average step: {free:.1f}, and {limited:.1f} when tight")
-    multiple = arm.spec().option.timestep / report["mpc"].mean(axis=1)
-    first, *later = 1e3 * np.median(report["mpc"], axis=0)
-    print(f"  default MPC runs at {spread(multiple, '{:.1f}')} times real time")
-    print(f"  its first step takes {first:.2f} ms, its worst after that {max(later):.2f} ms")
+
+
+def mpc(program, arm):
+    report = run_program(program, arm, "ilqr")
+    print(f"\nMPC on the circle with jumps, {arm.name}")
+    for name, label in (("mpc", "by default"), ("limited", "with tight limits")):
+        multiple = arm.spec().option.timestep / report[name].mean(axis=1)
+        first, *later = 1e3 * np.median(report[name], axis=0)
+        print(
+            f"  {label}: {spread(multiple, '{:.1f}')} times real time; "
+            f"the first step takes {first:.2f} ms, the worst after it {max(later):.2f} ms"
+        )
+    print(f"  tight limits that are reached in an average step: {report['limits_reached']:.1f}")
 
 
 def osc(arm, _):
@@ -50,9 +65,14 @@ def osc(arm, _):
 
 
 def ilqr(arm, others):
-    planning.benchmark_reach(arm)
+    races.benchmark_reach(arm)
+    races.limited_speed(arm)
     for other in others:
-        planning.seeded(other)
+        races.seeded(other)
+    races.limited_torque(others[-1])
+    planning.convergence([arm, *others])
+    mpc(sys.argv[1], arm)
+    tracking.predicted_circle(arm)
     planning.growth(arm)
 
 

@@ -1,4 +1,4 @@
-"""OSC beside the textbook law: exactness on a circle, and throughput in a batch."""
+"""Exactness on a circle, and OSC's throughput in a batch beside the textbook law."""
 
 import dataclasses
 
@@ -129,7 +129,18 @@ def circle(arm):
         "the textbook law": follow_circle(arm, plain, data, NumpyOsc(plain, arm.site)),
     }.items():
         print(f"  {label:<32}{error:>9.4f}")
+    rough_circle(arm, "osc")
 
+
+def predicted_circle(arm):
+    print(f"\nThe benchmark circle, {arm.name}, with mjreach.ilqr: RMS and worst error (mm)")
+    for label, on in (("with feedforward", True), ("without", False)):
+        error, worst, _ = follow_circle(arm, *arm.load("ilqr", feedforward=on))
+        print(f"  {label:<26}{error:>9.4f}{worst:>9.4f}")
+    rough_circle(arm, "ilqr")
+
+
+def rough_circle(arm, controller):
     print("\nThe same circle at 0.5 Hz: error (mm), and the largest torque change in a step (N m)")
     print("Jitter is a delay of up to half a period, and its noise is 0.1 mm.")
     print(f"  {'':<26}{'with feedforward':>27}{'without':>27}")
@@ -139,7 +150,7 @@ def circle(arm):
             figure
             for on in (True, False)
             for figure in follow_circle(
-                arm, *arm.load("osc", feedforward=on), frequency=0.5, device=device
+                arm, *arm.load(controller, feedforward=on), frequency=0.5, device=device
             )
         ]
         print(f"  {label:<26}" + "".join(f"{figure:>9.4f}" for figure in figures))

@@ -52,7 +52,8 @@ std::vector<Scene> Scenes() {
 
 // A planner that has captured a random state, and a random point z = (x, u) near it.
 struct Fixture {
-  Fixture(const Chain& chain, const Vector6& axes, const UserWeights& weights, Objective objective, const std::vector<TimedPose>& waypoints = {})
+  Fixture(const Chain& chain, const Vector6& axes, const UserWeights& weights, Objective objective,
+          const std::vector<TimedPose>& waypoints = {})
       : sim(chain.Xml()),
         coupling(FirstMotors(sim.m, chain.joints)),
         dynamics(sim.m, coupling),

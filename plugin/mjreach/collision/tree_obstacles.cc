@@ -37,7 +37,8 @@ void TreeObstacles::Capture(const mjModel* m, const mjData* d) {
   }
 }
 
-std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinematics, double time, double range) {
+std::span<const Witness> TreeObstacles::Find(const TreeDynamics<double>& kinematics, double time,
+                                             double range) {
   int link = -1;
   Pose frame;
   for (const LinkGeom& link_geom : link_geoms_) {

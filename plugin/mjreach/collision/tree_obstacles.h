@@ -30,8 +30,8 @@ class TreeObstacles {
     return static_cast<int>(&pair - obstacles_.pairs().data());
   }
 
-  /// The pairs that may be within `range` of their margins, `time` seconds after the capture. Points are
-  /// measured from the tree's origin.
+  /// The pairs that may be within `range` of their margins, `time` seconds after the capture.
+  /// Points are measured from the tree's origin.
   std::span<const Witness> Find(const TreeDynamics<double>& kinematics, double time, double range);
 
   /// How much closer the obstacle of such a pair is expected to have come by then. One that is

@@ -39,7 +39,7 @@ UserWeights ReadWeights(const Config& config) {
           weight("w_final_position"),
           weight("w_final_orientation"),
           weight("w_final_velocity"),
-has_limits || has_obstacles};
+          has_limits || has_obstacles};
 }
 
 int ReadSteps(const Config& config, double timestep, int dofs) {

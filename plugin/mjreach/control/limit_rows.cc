@@ -106,7 +106,8 @@ bool LimitRows::Allow(const ArmState& arm, const DesiredMotion& desired) const {
   WithSize(a.size(), [&](auto n) {
     const auto v = Sized(arm.v, n).array();
     const auto speed = (v + (1 / rate) * Sized(a, n).array()).eval();
-    if (desired.limits_speeds) excess = (speed.abs() - Sized(settings_.max_speed, n).array()).maxCoeff();
+    if (desired.limits_speeds)
+      excess = (speed.abs() - Sized(settings_.max_speed, n).array()).maxCoeff();
     if (desired.hand == nullptr) return;
     const auto end =
         (Sized(arm.q, n).array() + (1 / rate) * v + (1 / braking_.slowing()) * speed).eval();

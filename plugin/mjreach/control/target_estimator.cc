@@ -51,7 +51,8 @@ Cubic<Vector6> PoseEstimator::Motion(const ArmState& arm) const {
   const auto& linear = position_.reference();
   const auto& angular = orientation_.reference();
   Cubic<Vector6> motion{Vector6::Zero(), Stack(linear.velocity, angular.velocity),
-                        Stack(linear.acceleration, angular.acceleration), Stack(linear.jerk, angular.jerk)};
+                        Stack(linear.acceleration, angular.acceleration),
+                        Stack(linear.jerk, angular.jerk)};
   motion.Advance(-0.5 * arm.semi_implicit_step);
   return motion;
 }

@@ -129,7 +129,8 @@ TaskReference HandTask::SampleTarget(const mjModel* m, const mjData* d, const St
   const Pose target = hand_.target().InWorld(d);
   if (!memory_.estimator) return {target};
   const Pose base = hand_.Base(d);
-  if (stage.first) memory_.estimator->Observe(Inverse(base) * target, m->opt.timestep, !IsFollowing());
+  if (stage.first)
+    memory_.estimator->Observe(Inverse(base) * target, m->opt.timestep, !IsFollowing());
   return InParent(base, memory_.estimator->Sample(arm_.state(), stage.elapsed));
 }
 

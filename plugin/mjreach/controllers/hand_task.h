@@ -40,7 +40,8 @@ class HandTask {
   TaskState& Read(const mjModel* m, const mjData* d, const Stage& stage);
   [[nodiscard]] const TaskState& state() const { return state_; }
 
-  /// The target, in the world. With `feedforward` it has rates, and a step's first stage observes it.
+  /// The target, in the world. With `feedforward` it has rates, and a step's first stage observes
+  /// it.
   TaskReference SampleTarget(const mjModel* m, const mjData* d, const Stage& stage);
 
   /// See PoseEstimator::Motion(). It is in world axes, and is zero without `feedforward`.
@@ -116,7 +117,8 @@ class HandTask {
     Memory(const Config& config, int joints);
 
     void VisitState(auto& visit) {
-      visit(posture, last_acceleration, following, stall, force_limiter, carried, arrival, estimator);
+      visit(posture, last_acceleration, following, stall, force_limiter, carried, arrival,
+            estimator);
     }
 
     JointVector posture;            ///< See HandTask::posture().
@@ -124,8 +126,8 @@ class HandTask {
     bool following = false;
     StallDetector stall;
     std::optional<ForceLimiter> force_limiter;
-    std::optional<int> carried;      ///< Interaction::carried plus 1, for `avoid_self`.
-    std::optional<Arrival> arrival;  ///< For `route`.
+    std::optional<int> carried;              ///< Interaction::carried plus 1, for `avoid_self`.
+    std::optional<Arrival> arrival;          ///< For `route`.
     std::optional<PoseEstimator> estimator;  ///< Of the target, relative to the hand's base.
   };
 

@@ -149,7 +149,8 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
     }
   }
   const JointVector planned = mpc_.Torque(d, arm_.state(), stage.elapsed);
-  auto [command, model_torque] = arm_.Saturate(m, law_.Guard(m, d, planned, mpc_.planner.CanSteer()));
+  auto [command, model_torque] =
+      arm_.Saturate(m, law_.Guard(m, d, planned, mpc_.planner.CanSteer()));
   command.condition = solve.condition;
   task_.Write(m, d, command);
   if (replanned && arm_.observer_rate() > 0) {
@@ -158,8 +159,9 @@ void IlqrController::FollowPlan(const mjModel* m, mjData* d, const TaskReference
 }
 
 ReachStart IlqrController::Start(const mjData* d, const TaskReference& reference) const {
-  return {arm_.state(),   task_.state(),   task_.hand().site().InWorld(d),
-          reference.pose, task_.posture(), arm_.memory().observer.estimate(), task_.TargetMotion(d)};
+  return {arm_.state(),         task_.state(),   task_.hand().site().InWorld(d),
+          reference.pose,       task_.posture(), arm_.memory().observer.estimate(),
+          task_.TargetMotion(d)};
 }
 
 // The observer compares the plant with the planner's own model, which is only current just after a
@@ -201,7 +203,8 @@ void IlqrController::Advance(const mjModel* m, mjData* d) {
   cycle_.End(m, d, arm_.condition(), *this);
 }
 
-ReachPlanner& IlqrController::PrepareSolve(const mjModel* m, const mjData* d, std::vector<TimedPose> waypoints) {
+ReachPlanner& IlqrController::PrepareSolve(const mjModel* m, const mjData* d,
+                                           std::vector<TimedPose> waypoints) {
   cycle_.Reset();
   const Stage stage = cycle_.Begin(m, d, *this);
   arm_.Read(m, d, stage);
@@ -217,11 +220,13 @@ ReachPlanner& IlqrController::PrepareSolve(const mjModel* m, const mjData* d, st
   if (has_waypoints) {
     plan.steps = std::max(KnotAtOrAfter(waypoints.back().time, plan.timestep), 2);
     plan.waypoints = std::move(waypoints);
-    waypoint_planner_ = std::make_unique<ReachPlanner>(m, arm_.coupling(), task_.hand(), task_.obstacles(), plan);
+    waypoint_planner_ =
+        std::make_unique<ReachPlanner>(m, arm_.coupling(), task_.hand(), task_.obstacles(), plan);
   }
   ReachPlanner& planner = has_waypoints ? *waypoint_planner_ : mpc_.planner;
   const bool arrives = has_waypoints || mpc_.settings().reach_mode;
-  planner.Capture(m, d, now, {arrives ? Objective::kArrive : Objective::kTrackAndArrive, plan.steps, 0});
+  planner.Capture(m, d, now,
+                  {arrives ? Objective::kArrive : Objective::kTrackAndArrive, plan.steps, 0});
   return planner;
 }
 

@@ -39,7 +39,8 @@ class IlqrController final : public Controller {
   [[nodiscard]] const DrivenArm& arm() const override { return arm_; }
   [[nodiscard]] const HandTask* task() const override { return &task_; }
 
-  /// Sets a planner up for one solve from `d`, whose velocity stage must be done. It lasts until the last waypoint, if there are any.
+  /// Sets a planner up for one solve from `d`, whose velocity stage must be done. It lasts until
+  /// the last waypoint, if there are any.
   ReachPlanner& PrepareSolve(const mjModel* m, const mjData* d, std::vector<TimedPose> waypoints);
   [[nodiscard]] const PlannerSettings& settings() const { return mpc_.settings().planner; }
 

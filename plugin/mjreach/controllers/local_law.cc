@@ -69,7 +69,8 @@ JointVector LocalLaw::Guard(const mjModel* m, mjData* d, const JointVector& torq
   if (!limits_speeds_ && !steer) return torque;
   const ArmState& arm = arm_.state();
   const JointVector wanted = arm_.Acceleration(d, torque);
-  DesiredMotion desired{wanted, 2 * gains_.rate, steer ? &task_.state() : nullptr, {}, limits_speeds_};
+  DesiredMotion desired{
+      wanted, 2 * gains_.rate, steer ? &task_.state() : nullptr, {}, limits_speeds_};
   limits_.Update(arm);
   if (steer) desired.distances = distances_.Find(m, d, limits_.rows().braking().Horizon());
   if (limits_.rows().Allow(arm, desired)) return torque;

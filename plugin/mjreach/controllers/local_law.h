@@ -32,8 +32,8 @@ class LocalLaw {
   std::optional<Command> Route(const mjModel* m, mjData* d, const Stage& stage);
   [[nodiscard]] Router& router() { return router_; }
 
-  /// Changes another law's torque so that the joints keep to `maxjointspeed`, if that key is set. If
-  /// `steer` and there are obstacles, the arm also keeps its clearances and ranges.
+  /// Changes another law's torque so that the joints keep to `maxjointspeed`, if that key is set.
+  /// If `steer` and there are obstacles, the arm also keeps its clearances and ranges.
   JointVector Guard(const mjModel* m, mjData* d, const JointVector& torque, bool steer);
 
   /// Stops the arm in a step that cannot follow the target, for this reason.

@@ -18,7 +18,7 @@ struct OscMemory {
 
   void VisitState(auto& visit) { visit(contact_wrench); }
 
-  std::optional<Vector6> contact_wrench;   // In the last step, in world axes.
+  std::optional<Vector6> contact_wrench;  // In the last step, in world axes.
 };
 
 class OscController final : public Controller {

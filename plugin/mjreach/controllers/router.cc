@@ -111,7 +111,8 @@ std::optional<Router::Target> Router::FindTarget(const mjModel* m, const mjData*
 RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const Target& target,
                                    unsigned seed, Trajectory& trajectory) {
   if (task_ == nullptr) return Plan(m, d, RouteGoal(target.joints), seed, trajectory);
-  return Plan(m, d, IkGoal{target.pose, task_->axes(), task_->WorldFromTask(target.pose)}, seed, trajectory);
+  return Plan(m, d, IkGoal{target.pose, task_->axes(), task_->WorldFromTask(target.pose)}, seed,
+              trajectory);
 }
 
 RoutePlanner::Outcome Router::Plan(const mjModel* m, const mjData* d, const RouteGoal& goal,

@@ -106,8 +106,8 @@ class Router {
   /// Plans from the state of `d`, which needs no forward pass. It changes no memory.
   RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const Target& target, unsigned seed,
                              Trajectory& trajectory);
-  RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const RouteGoal& goal, unsigned seed,
-                             Trajectory& trajectory);
+  RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const RouteGoal& goal,
+                             unsigned seed, Trajectory& trajectory);
 
   /// Draws what is left of the hand's way.
   void Draw(const mjModel* m, const mjData* d, mjvScene* scene);

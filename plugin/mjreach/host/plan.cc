@@ -91,7 +91,8 @@ void CopyStep(const JointVector& torque, const std::vector<Column>& columns, Rea
       if (column.torque < 0 && c < plan.driven) continue;
       const double factor = 1 / (row.ratio * column.ratio);
       by_state[c] = factor * gains(column.index, row.torque);
-      by_state[n + c] = factor * gains(planner.model().layout().velocity + column.index, row.torque);
+      by_state[n + c] =
+          factor * gains(planner.model().layout().velocity + column.index, row.torque);
     }
   }
 }
@@ -141,7 +142,8 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
   return copy;
 }
 
-// A waypoint's orientation counts on the instance's axes of rotation, or on all three if it has none.
+// A waypoint's orientation counts on the instance's axes of rotation, or on all three if it has
+// none.
 std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController& controller,
                                      const std::vector<Waypoint>& waypoints) {
   const double timestep = controller.settings().timestep;
@@ -151,14 +153,17 @@ std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController&
     const std::string which = "waypoint " + std::to_string(poses.size() + 1);
     const double before = poses.empty() ? 0 : poses.back().time;
     if (!(time > before && time <= longest)) {
-      config.Fail(which + " has the time " + FormatNumber(time) + " s. Give one after " + FormatNumber(before) +
-                  " s and up to " + FormatNumber(longest) + " s, counted from the plan's start.");
+      config.Fail(which + " has the time " + FormatNumber(time) + " s. Give one after " +
+                  FormatNumber(before) + " s and up to " + FormatNumber(longest) +
+                  " s, counted from the plan's start.");
     }
     TimedPose pose{time, {Vector3(pos.data())}, controller.task()->axes()};
     if (quat) pose.pose.orientation = ReadQuaternion(quat->data());
     const double norm = pose.pose.orientation.norm();
     if (!(pose.pose.position.norm() < mjMAXVAL && norm > mjMINVAL && norm < mjMAXVAL)) {
-      config.Fail(which + " is not a valid pose. Give it a finite position and a quaternion that is not zero.");
+      config.Fail(
+          which +
+          " is not a valid pose. Give it a finite position and a quaternion that is not zero.");
     }
     pose.pose.orientation.normalize();
     if (!quat || pose.axes.tail<3>().isZero()) pose.axes.tail<3>().setConstant(quat ? 1 : 0);
@@ -167,7 +172,8 @@ std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController&
   return poses;
 }
 
-Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints, const std::string& name, int max_iterations) {
+Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints,
+               const std::string& name, int max_iterations) {
   const ErrorTrap trap;
   const Config config(m, FindInstance(m, d, name, "mjreach.ilqr", "plan").id);
   if (max_iterations < 1 || max_iterations > kMaxIterations) {
@@ -186,8 +192,10 @@ Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& w
   Plan plan;
   plan.history.reserve(max_iterations + 1);
   const auto began = std::chrono::steady_clock::now();
-  ReachPlanner& planner = controller.PrepareSolve(m, copy.get(), ReadWaypoints(config, controller, waypoints));
-  planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner, controller.task()->hand().target().InWorld(copy.get())));
+  ReachPlanner& planner =
+      controller.PrepareSolve(m, copy.get(), ReadWaypoints(config, controller, waypoints));
+  planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner,
+                                       controller.task()->hand().target().InWorld(copy.get())));
   plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
   plan.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   if (plan.result.outcome == ilqr::Outcome::kDiverged) {
@@ -211,7 +219,8 @@ Plan MakePlan(const mjModel* m, const mjData* d, const std::string& name, int ma
 
 Plan MakePlanThrough(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints,
                      const std::string& name, int max_iterations) {
-  if (waypoints.empty()) throw Error("plan: there are no waypoints. Give at least one, or plan to the target.");
+  if (waypoints.empty())
+    throw Error("plan: there are no waypoints. Give at least one, or plan to the target.");
   return SolvePlan(m, d, waypoints, name, max_iterations);
 }
 

@@ -44,16 +44,16 @@ struct Plan {
   std::vector<ilqr::Iteration> history;          ///< The first guess, then each iteration.
   double seconds = 0;                            ///< Wall time of the whole solve.
 
-  /// The most that any knot after the first is outside a joint's range, over `maxjointspeed` or inside a
-  /// clearance: in rad, rad/s, m or m/s.
+  /// The most that any knot after the first is outside a joint's range, over `maxjointspeed` or
+  /// inside a clearance: in rad, rad/s, m or m/s.
   double violation = 0;
   bool feasible = true;  ///< Whether that is at most 1e-4. If not, the plan has not converged.
 };
 
 /// A pose that the hand is to pass through.
 struct Waypoint {
-  double time = 0;                            ///< Since the plan's start, s.
-  std::array<double, 3> pos{};                ///< In the world, m.
+  double time = 0;                              ///< Since the plan's start, s.
+  std::array<double, 3> pos{};                  ///< In the world, m.
   std::optional<std::array<double, 4>> quat{};  ///< w x y z. Without one, the orientation is free.
 };
 
@@ -66,7 +66,8 @@ MJREACH_API Plan MakePlan(const mjModel* m, const mjData* d, const std::string& 
 /// The same through waypoints, in the order of their times. They take the place of the instance's
 /// target and `horizon`, and the plan ends at rest at the last.
 /// \throws Error also if there are none, if one is not finite, or if their times do not rise.
-MJREACH_API Plan MakePlanThrough(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints,
+MJREACH_API Plan MakePlanThrough(const mjModel* m, const mjData* d,
+                                 const std::vector<Waypoint>& waypoints,
                                  const std::string& name = "arm", int max_iterations = 100);
 
 }  // namespace mjreach

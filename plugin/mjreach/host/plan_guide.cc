@@ -8,8 +8,9 @@
 namespace mjreach {
 namespace {
 
-// A target within this many arm lengths and rad needs no guide, unless there are obstacles. With much
-// less, a short move may flip the elbow to clear a joint's limit. With much more, the solver wanders.
+// A target within this many arm lengths and rad needs no guide, unless there are obstacles. With
+// much less, a short move may flip the elbow to clear a joint's limit. With much more, the solver
+// wanders.
 constexpr double kNearTarget = 0.5;
 
 // The way from one pose to the next.
@@ -40,7 +41,9 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& con
   const Reach& reach = planner.reach();
   if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
   const HandTask& task = *controller.task();
-  if (reach.waypoints.empty() && task.obstacles().empty() && task.hand().scale().Unitless(task.state().error).norm() < kNearTarget) return {};
+  if (reach.waypoints.empty() && task.obstacles().empty() &&
+      task.hand().scale().Unitless(task.state().error).norm() < kNearTarget)
+    return {};
   const double timestep = reach.cost.timestep;
   std::vector<TimedPose> poses = reach.waypoints;
   if (poses.empty()) poses.push_back({reach.steps * timestep, target, reach.cost.hand.axes});
@@ -57,8 +60,9 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& con
     if (!leg) return {};
     for (; k <= reach.steps && (k * timestep <= leg->end_time || &pose == &poses.back()); ++k) {
       const double t = std::min((k * timestep - start_time) / (leg->end_time - start_time), 1.0);
-      guide.col(k) = leg->route ? leg->route->Sample(t * leg->route->Duration()).q
-                                : JointVector(arm.start() + t * t * (3 - 2 * t) * (leg->end - arm.start()));
+      guide.col(k) =
+          leg->route ? leg->route->Sample(t * leg->route->Duration()).q
+                     : JointVector(arm.start() + t * t * (3 - 2 * t) * (leg->end - arm.start()));
     }
     start_time = leg->end_time;
     arm.Write(leg->end, scratch->qpos);

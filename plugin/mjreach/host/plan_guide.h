@@ -6,8 +6,9 @@
 
 namespace mjreach {
 
-/// A guide for ReachProblem through the waypoints, or else to `target`. It is empty if the arm has passive joints
-/// or carries its target, or if a pose is out of reach, or if the target is near. It overwrites the state in `scratch`.
+/// A guide for ReachProblem through the waypoints, or else to `target`. It is empty if the arm has
+/// passive joints or carries its target, or if a pose is out of reach, or if the target is near. It
+/// overwrites the state in `scratch`.
 Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& controller,
                           ReachPlanner& planner, const Pose& target);
 

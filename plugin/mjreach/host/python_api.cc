@@ -54,10 +54,11 @@ extern "C" MJREACH_API void mjreach_internal_attach(mjSpec* spec, const char* co
   });
 }
 
-// A waypoint is nine numbers: its time, position and quaternion, and whether that counts. A negative
-// count means a plan to the target.
+// A waypoint is nine numbers: its time, position and quaternion, and whether that counts. A
+// negative count means a plan to the target.
 extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData* d,
-                                                  const char* name, int max_iterations, const double* numbers, int count,
+                                                  const char* name, int max_iterations,
+                                                  const double* numbers, int count,
                                                   Receiver receive) {
   Guarded(receive, [&] {
     std::vector<mjreach::Waypoint> waypoints;
@@ -65,7 +66,9 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
       waypoints.push_back({n[0], {n[1], n[2], n[3]}});
       if (n[8] != 0) waypoints.back().quat = {n[4], n[5], n[6], n[7]};
     }
-    const mjreach::Plan plan = count < 0 ? mjreach::MakePlan(m, d, name, max_iterations) : mjreach::MakePlanThrough(m, d, waypoints, name, max_iterations);
+    const mjreach::Plan plan =
+        count < 0 ? mjreach::MakePlan(m, d, name, max_iterations)
+                  : mjreach::MakePlanThrough(m, d, waypoints, name, max_iterations);
     const Sender send{receive};
     const mjreach::ilqr::Result& result = plan.result;
     const auto is = [](bool flag) { return flag ? 1.0 : 0.0; };

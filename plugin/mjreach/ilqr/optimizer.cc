@@ -100,7 +100,8 @@ Result Optimizer::Solve(StructuredProblem& problem, ConstVector start, const Opt
   return Run(false);
 }
 
-Result Optimizer::Resume(StructuredProblem& problem, ConstVector start, const Options& options, double growth) {
+Result Optimizer::Resume(StructuredProblem& problem, ConstVector start, const Options& options,
+                         double growth) {
   Begin(problem, start, options);
   if (growth > 1) growth_ = std::min(growth, max_growth_);
   return Run(true);
@@ -108,8 +109,8 @@ Result Optimizer::Resume(StructuredProblem& problem, ConstVector start, const Op
 
 void Optimizer::Begin(StructuredProblem& problem, ConstVector start, const Options& options) {
   const Shape shape = Checked(problem.GetShape());
-  if (shape.states != at_.x.rows() || shape.controls != at_.u.rows() || shape.steps > at_.u.cols() ||
-      start.size() != at_.x.rows()) {
+  if (shape.states != at_.x.rows() || shape.controls != at_.u.rows() ||
+      shape.steps > at_.u.cols() || start.size() != at_.x.rows()) {
     throw std::invalid_argument(
         "ilqr::Solver: the problem or its start does not fit the Shape that the solver was made "
         "with. Make the solver from problem.GetShape().");
@@ -138,15 +139,19 @@ void Optimizer::SetBounds(bool apply) {
   if (apply) problem_->Bounds(setting_.lower, setting_.upper);
 }
 
-// Rows only hold an invertible problem's controls near their bounds. Feedback makes up for the rest.
+// Rows only hold an invertible problem's controls near their bounds. Feedback makes up for the
+// rest.
 void Optimizer::EnforceBounds(double guess_merit) {
   SetBounds(true);
   const auto u = at_.u.leftCols(setting_.shape.steps);
-  if ((u.colwise() - setting_.upper).maxCoeff() <= 0 && (u.colwise() - setting_.lower).minCoeff() >= 0) return;
+  if ((u.colwise() - setting_.upper).maxCoeff() <= 0 &&
+      (u.colwise() - setting_.lower).minCoeff() >= 0)
+    return;
   const Stopwatch watch(result_.seconds.rollouts);
   const double merit = Price(rollout_.Follow(*problem_, setting_, at_, subproblem_, 0, trial_));
   // Stiff feedback that saturates may be unstable.
-  if (merit > std::max(guess_merit, 2 * at_.merit)) Price(Rollout::Guess(*problem_, setting_, trial_));
+  if (merit > std::max(guess_merit, 2 * at_.merit))
+    Price(Rollout::Guess(*problem_, setting_, trial_));
   std::swap(at_, trial_);
 }
 
@@ -197,7 +202,8 @@ Outcome Optimizer::Iterate(bool have_policy) {
   for (;; have_policy = false) {
     if (!have_policy) {
       // The first guess has no gains yet, so even a solve of no iterations takes one pass.
-      if (result_.iterations >= std::max(options_.max_iterations, 1)) return Outcome::kIterationLimit;
+      if (result_.iterations >= std::max(options_.max_iterations, 1))
+        return Outcome::kIterationLimit;
       if (!linearized) Linearize();
       if (!SolveSubproblem()) return Outcome::kNotConvex;
     }
@@ -240,11 +246,12 @@ bool Optimizer::SolveSubproblem(bool has_gaps) {
 bool Optimizer::ExpectsNoProgress() const {
   const Policy& policy = subproblem_.policy;
   return -(policy.slope + policy.curvature) * (1 + kConvergenceCaution * result_.regularization) <=
-Negligible();
+         Negligible();
 }
 
 double Optimizer::Negligible() const {
-  return options_.tolerance * std::abs((pending_ ? best_ : at_).merit) + options_.absolute_tolerance;
+  return options_.tolerance * std::abs((pending_ ? best_ : at_).merit) +
+         options_.absolute_tolerance;
 }
 
 // A step that is too small to lower the merit may still be needed to meet the rows.
@@ -275,10 +282,11 @@ double Optimizer::LineSearch() {
   return 0;
 }
 
-// Gauss-Newton leaves some curvature out, so its full steps can zigzag or creep for a long time. The
-// reduction that one achieved shows where the merit's own parabola has its minimum.
+// Gauss-Newton leaves some curvature out, so its full steps can zigzag or creep for a long time.
+// The reduction that one achieved shows where the merit's own parabola has its minimum.
 double Optimizer::Rescale() {
-  if (std::abs(reduction_ratio_ - 1) < 1 - kGoodReduction || result_.iterations + 1 >= options_.max_iterations) {
+  if (std::abs(reduction_ratio_ - 1) < 1 - kGoodReduction ||
+      result_.iterations + 1 >= options_.max_iterations) {
     return 1;
   }
   const double step = 1 / std::max(2 - reduction_ratio_, 1 / kLongestStep);
@@ -334,16 +342,18 @@ bool Optimizer::RaiseRegularization(double factor) {
   return true;
 }
 
-// The new multipliers are the subproblem's. While the trajectory still gains more than they cost it,
-// their changes say nothing about the penalties. Returns false if the problem is infeasible.
+// The new multipliers are the subproblem's. While the trajectory still gains more than they cost
+// it, their changes say nothing about the penalties. Returns false if the problem is infeasible.
 bool Optimizer::UpdateMultipliers(bool has_stepped, bool is_stationary) {
   const Lagrangian::Change change = lagrangian_.Update(at_, setting_.shape.steps, has_stepped);
   if (change.largest == 0) return true;
   const double reduction = -(subproblem_.policy.slope + subproblem_.policy.curvature);
-  const bool is_slow = (is_stationary || reduction < change.merit) &&
-                       change.largest > std::max(kSlowProgress * last_change_, options_.constraint_tolerance);
+  const bool is_slow =
+      (is_stationary || reduction < change.merit) &&
+      change.largest > std::max(kSlowProgress * last_change_, options_.constraint_tolerance);
   last_change_ = change.largest;
-  if (is_slow && growth_ >= max_growth_ && Best().violation > options_.constraint_tolerance) return false;
+  if (is_slow && growth_ >= max_growth_ && Best().violation > options_.constraint_tolerance)
+    return false;
   const double factor = is_slow && growth_ < max_growth_ ? kPenaltyGrowth : 1;
   growth_ *= factor;
   lagrangian_.Price(Best(), setting_.shape.steps, factor);
@@ -353,12 +363,15 @@ bool Optimizer::UpdateMultipliers(bool has_stepped, bool is_stationary) {
 // Rolls the policy out into the trial, and returns its merit.
 double Optimizer::Try(double step) {
   const Stopwatch watch(result_.seconds.rollouts);
-  return Price(problem_->IsInvertible() ? Rollout::Invert(*problem_, setting_, at_, subproblem_, step, trial_) : rollout_.Follow(*problem_, setting_, at_, subproblem_, step, trial_));
+  return Price(problem_->IsInvertible()
+                   ? Rollout::Invert(*problem_, setting_, at_, subproblem_, step, trial_)
+                   : rollout_.Follow(*problem_, setting_, at_, subproblem_, step, trial_));
 }
 
 double Optimizer::Price(bool is_finite) {
   if (is_finite) lagrangian_.Price(trial_, setting_.shape.steps, growth_);
-  if (!is_finite || !std::isfinite(trial_.merit)) trial_.cost = trial_.merit = trial_.violation = kInfinity;
+  if (!is_finite || !std::isfinite(trial_.merit))
+    trial_.cost = trial_.merit = trial_.violation = kInfinity;
   return trial_.merit;
 }
 

@@ -18,7 +18,8 @@ class Optimizer {
 
   Result Solve(StructuredProblem& problem, ConstVector start, const Options& options);
   /// The penalties begin at `growth` times the rows' own.
-  Result Resume(StructuredProblem& problem, ConstVector start, const Options& options, double growth = 1);
+  Result Resume(StructuredProblem& problem, ConstVector start, const Options& options,
+                double growth = 1);
 
   /// By how much the penalties had grown when the last solve ended.
   [[nodiscard]] double growth() const { return growth_; }

@@ -21,7 +21,8 @@ constexpr double kOnBound = 0.01;
 // a control has no cost. Near 1 it would weaken the feedback gains.
 constexpr double kQuuRegularization = 1e-6;
 
-// c += a b, where a is zero beyond its first `depth` columns. With known sizes, up to 8 x 4 entries of c stay in registers while they are summed.
+// c += a b, where a is zero beyond its first `depth` columns. With known sizes, up to 8 x 4 entries
+// of c stay in registers while they are summed.
 template <typename C, typename A, typename B>
 void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
   if constexpr (A::RowsAtCompileTime == kDynamic) {
@@ -38,7 +39,8 @@ void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
         for (int s = 0; s < kColumns; ++s) sums[s] = c.template block<kRows, 1>(i, j + s);
         for (Eigen::Index k = 0; k < depth; ++k) {
           MJREACH_UNROLL
-          for (int s = 0; s < kColumns; ++s) sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
+          for (int s = 0; s < kColumns; ++s)
+            sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
         }
         MJREACH_UNROLL
         for (int s = 0; s < kColumns; ++s) c.template block<kRows, 1>(i, j + s) = sums[s];
@@ -64,8 +66,8 @@ void AddTranspose(const A& a, Sum& sum) {
 }
 
 // V is the cost to go and Q the cost of one step plus V after it, both to second order in
-// z = (x, u). Of Q only the blocks on and above the diagonal are kept. So it is with V, if the step is
-// semi-implicit.
+// z = (x, u). Of Q only the blocks on and above the diagonal are kept. So it is with V, if the step
+// is semi-implicit.
 template <int NX, int NU>
 class SizedRiccati final : public Riccati {
   static constexpr int NV = NX == kDynamic ? kDynamic : NX / 2;
@@ -74,7 +76,8 @@ class SizedRiccati final : public Riccati {
   using Matrix = Eigen::Matrix<double, Rows, Cols>;
 
  public:
-  SizedRiccati(int states, int controls, int padding) : nx_(states), nu_(controls), padding_(padding), box_(controls) {
+  SizedRiccati(int states, int controls, int padding)
+      : nx_(states), nu_(controls), padding_(padding), box_(controls) {
     const Eigen::Index nz = nx_ + nu_;
     Vxx_.resize(nx_, nx_);
     Vx_.resize(nx_);
@@ -101,14 +104,16 @@ class SizedRiccati final : public Riccati {
     policy.slope = policy.curvature = 0;
     for (int k = setting.shape.steps - 1; k >= 0; --k) {
       LoadCost(at, model, k, regularization);
-      h > 0 ? AddSemiImplicitFuture(model.Dynamics(k).data(), h) : AddFuture(model.Dynamics(k).data());
+      h > 0 ? AddSemiImplicitFuture(model.Dynamics(k).data(), h)
+            : AddFuture(model.Dynamics(k).data());
       if (!Minimize(setting, at, k, regularization, policy)) return false;
     }
     return std::isfinite(policy.slope) && Vxx_.allFinite();
   }
 
-  [[gnu::flatten]] void Forward(const Setting& setting, const Trajectory& at, LqModel& model, const Policy& policy,
-               double alpha, Eigen::MatrixXd& change) override {
+  [[gnu::flatten]] void Forward(const Setting& setting, const Trajectory& at, LqModel& model,
+                                const Policy& policy, double alpha,
+                                Eigen::MatrixXd& change) override {
     const double h = setting.shape.semi_implicit_step;
     const Eigen::Index n = nx_ / 2;
     const Eigen::Index nz = nx_ + nu_;
@@ -139,7 +144,8 @@ class SizedRiccati final : public Riccati {
     const Eigen::Index dense = block.rows();
     Q_.setZero();
     if (dense == NV) {
-      Q_.template topLeftCorner<NV, NV>(dense, dense) = Matrix<NV, NV>::Map(block.data(), dense, dense);
+      Q_.template topLeftCorner<NV, NV>(dense, dense) =
+          Matrix<NV, NV>::Map(block.data(), dense, dense);
     } else {
       Q_.topLeftCorner(dense, dense) = block;
     }
@@ -193,7 +199,8 @@ class SizedRiccati final : public Riccati {
     ftW_.template topRows<NV>(n) = E_;
     AddProduct(ftW_, ft, W_, n - padding_);
 
-    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(), n - padding_);
+    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(),
+               n - padding_);
     AddProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
                ft.template middleRows<NV>(n, n).transpose(), n - padding_);
     auto Qqq = Q_.template topLeftCorner<NV, NV>(n, n);
@@ -203,7 +210,8 @@ class SizedRiccati final : public Riccati {
   }
 
   // Minimises Q over u, which gives this knot's policy and the cost to go from it.
-  [[gnu::flatten]] bool Minimize(const Setting& setting, const Trajectory& at, int k, double regularization, Policy& policy) {
+  [[gnu::flatten]] bool Minimize(const Setting& setting, const Trajectory& at, int k,
+                                 double regularization, Policy& policy) {
     const auto Qxu = Q_.template topRightCorner<NX, NU>(nx_, nu_);
     const auto Qu = Qz_.template segment<NU>(nx_, nu_);
     Quu_ = Q_.template bottomRightCorner<NU, NU>(nu_, nu_);
@@ -235,7 +243,8 @@ class SizedRiccati final : public Riccati {
     Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
     if (setting.shape.semi_implicit_step > 0) {
       const Eigen::Index n = nx_ / 2;
-      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose(), nu_ - padding_);
+      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose(),
+                 nu_ - padding_);
       AddProduct(Vxx_.template topLeftCorner<NV, NV>(n, n), Qxu.template topRows<NV>(n),
                  Kt.template topRows<NV>(n).transpose(), nu_ - padding_);
       return true;
@@ -262,7 +271,8 @@ class SizedRiccati final : public Riccati {
     }
     FactorLdl(factor, n);
     bool is_positive = true;
-    for (Eigen::Index i = 0; i < n; ++i) is_positive &= factor[i * n + i] > 0 && factor[i * n + i] < kInfinity;
+    for (Eigen::Index i = 0; i < n; ++i)
+      is_positive &= factor[i * n + i] > 0 && factor[i * n + i] < kInfinity;
     return is_positive;
   }
 
@@ -275,7 +285,8 @@ class SizedRiccati final : public Riccati {
     } else {
       for (Eigen::Index i = 0; i < nx_; i += 4) {
         Matrix<4, NU> strip = Kt.template middleRows<4>(i);
-        SolveLdl<Eigen::Vector4d>(factor_.data(), n, [&strip](Eigen::Index j) { return strip.col(j); });
+        SolveLdl<Eigen::Vector4d>(factor_.data(), n,
+                                  [&strip](Eigen::Index j) { return strip.col(j); });
         Kt.template middleRows<4>(i) = strip;
       }
     }
@@ -332,8 +343,10 @@ class SizedRiccati final : public Riccati {
 
 std::unique_ptr<Riccati> Riccati::Create(const Structure& structure) {
   const Shape& shape = structure.shape;
-  if (shape.states == 8 && shape.controls == 4) return std::make_unique<SizedRiccati<8, 4>>(8, 4, structure.padding);
-  if (shape.states == 16 && shape.controls == 8) return std::make_unique<SizedRiccati<16, 8>>(16, 8, structure.padding);
+  if (shape.states == 8 && shape.controls == 4)
+    return std::make_unique<SizedRiccati<8, 4>>(8, 4, structure.padding);
+  if (shape.states == 16 && shape.controls == 8)
+    return std::make_unique<SizedRiccati<16, 8>>(16, 8, structure.padding);
   return std::make_unique<SizedRiccati<kDynamic, kDynamic>>(shape.states, shape.controls, 0);
 }
 

@@ -40,8 +40,8 @@ class Riccati {
 
   /// Minimises the model, plus the penalties of the rows that are active at their Row::change.
   /// Returns false if some regularised \f$Q_{uu}\f$ is not positive definite.
-  virtual bool Backward(const Setting& setting, Trajectory& at, LqModel& model, double regularization,
-                        Policy& policy) = 0;
+  virtual bool Backward(const Setting& setting, Trajectory& at, LqModel& model,
+                        double regularization, Policy& policy) = 0;
 
   /// Writes the change in each \f$z_k\f$ that the model predicts for the policy, from the start.
   virtual void Forward(const Setting& setting, const Trajectory& at, LqModel& model,

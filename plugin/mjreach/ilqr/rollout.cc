@@ -11,7 +11,9 @@ void ConstrainKnot(StructuredProblem& problem, int k, int steps, Trajectory& tra
                     trajectory.rows);
 }
 
-void Clamp(const Setting& setting, auto&& u) { u = u.cwiseMax(setting.lower).cwiseMin(setting.upper); }
+void Clamp(const Setting& setting, auto&& u) {
+  u = u.cwiseMax(setting.lower).cwiseMin(setting.upper);
+}
 
 bool Finish(StructuredProblem& problem, const Setting& setting, Trajectory& trial) {
   const int steps = setting.shape.steps;

@@ -33,9 +33,12 @@ Subproblem::Subproblem(const Structure& structure)
   policy.feedback.setZero(Eigen::Index{states} * controls, steps);
 }
 
-bool Subproblem::Solve(const Setting& setting, Trajectory& at, double regularization, bool has_gaps) {
+bool Subproblem::Solve(const Setting& setting, Trajectory& at, double regularization,
+                       bool has_gaps) {
   const int steps = setting.shape.steps;
-  const auto backward = [&] { return riccati_->Backward(setting, at, model, regularization, policy); };
+  const auto backward = [&] {
+    return riccati_->Backward(setting, at, model, regularization, policy);
+  };
   const auto stays_on_piece = [&](double alpha) {
     riccati_->Forward(setting, at, model, policy, alpha, newton_);
     return Project(setting, at);
@@ -70,7 +73,8 @@ bool Subproblem::Solve(const Setting& setting, Trajectory& at, double regulariza
     policy.slope = -2 * reduction;
     policy.curvature = reduction;
     for (int k = 0; k < steps; ++k) {
-      policy.feedforward.col(k) = step_.col(k).tail(setting.shape.controls) -
+      policy.feedforward.col(k) =
+          step_.col(k).tail(setting.shape.controls) -
           policy.GainTranspose(k).transpose().lazyProduct(step_.col(k).head(setting.shape.states));
     }
   }

@@ -1,14 +1,15 @@
 /// \file
-/// The step of one iteration: it minimises the model of the cost, with the rows linearised. Internal.
+/// The step of one iteration: it minimises the model of the cost, with the rows linearised.
+/// Internal.
 #pragma once
 
 #include "mjreach/ilqr/riccati.h"
 
 namespace mjreach::ilqr {
 
-/// The penalties make that problem piecewise quadratic. It is solved by Newton's method with an exact
-/// line search, as in Hermans, Themelis and Patrinos, "QPALM" (2022). Each Newton step is one Riccati
-/// recursion, and only a step that changes which rows are active needs another.
+/// The penalties make that problem piecewise quadratic. It is solved by Newton's method with an
+/// exact line search, as in Hermans, Themelis and Patrinos, "QPALM" (2022). Each Newton step is one
+/// Riccati recursion, and only a step that changes which rows are active needs another.
 class Subproblem {
  public:
   explicit Subproblem(const Structure& structure);
@@ -21,7 +22,8 @@ class Subproblem {
   [[nodiscard]] bool IsSettled() const { return is_settled_; }
 
   /// The states that the model predicts for the policy with this \f$\alpha\f$.
-  void Predict(const Setting& setting, const Trajectory& at, double alpha, Trajectory& predicted) const;
+  void Predict(const Setting& setting, const Trajectory& at, double alpha,
+               Trajectory& predicted) const;
 
   LqModel model;
   Policy policy;

@@ -18,10 +18,11 @@ struct Structure {
   /// \f$z = (x, u)\f$. A row's gradient has as many entries.
   int dense = 0;
 
-  int rows = 0;            ///< The most constraints at one knot.
+  int rows = 0;           ///< The most constraints at one knot.
   int gradient_rows = 0;  ///< How many of those may have a gradient.
 
-  /// This many of the last positions, of the last velocities and of the last controls have no effect.
+  /// This many of the last positions, of the last velocities and of the last controls have no
+  /// effect.
   int padding = 0;
 };
 

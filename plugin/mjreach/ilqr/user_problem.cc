@@ -66,9 +66,10 @@ void UserProblem::Constrain(int k, const double* x, const double* u, Rows& rows)
   upper_.setZero();
   values_.setZero();
   constraints_->Bounds(k, lower_.head(count_), upper_.head(count_));
-  constraints_->Evaluate(k, Eigen::VectorXd::Map(x, structure_.shape.states),
-                         Eigen::VectorXd::Map(u == nullptr ? no_control_.data() : u, no_control_.size()),
-                         values_.head(count_));
+  constraints_->Evaluate(
+      k, Eigen::VectorXd::Map(x, structure_.shape.states),
+      Eigen::VectorXd::Map(u == nullptr ? no_control_.data() : u, no_control_.size()),
+      values_.head(count_));
   for (int i = 0; i < count_; ++i) {
     if (!(lower_[i] <= upper_[i])) {
       throw std::invalid_argument(
@@ -76,7 +77,11 @@ void UserProblem::Constrain(int k, const double* x, const double* u, Rows& rows)
           "set both.");
     }
     if (lower_[i] == -kInfinity && upper_[i] == kInfinity) continue;
-    rows.Add(k, {.id = i, .value = values_[i], .lower = lower_[i], .upper = upper_[i], .penalty = penalty_});
+    rows.Add(k, {.id = i,
+                 .value = values_[i],
+                 .lower = lower_[i],
+                 .upper = upper_[i],
+                 .penalty = penalty_});
   }
 }
 

@@ -16,7 +16,8 @@ struct Command {
 
   /// Whether the law is heading for the target, and not holding the arm.
   [[nodiscard]] bool IsFollowing() const {
-    return condition == Condition::kFollowing || condition == Condition::kFallsShort || condition == Condition::kInfeasible;
+    return condition == Condition::kFollowing || condition == Condition::kFallsShort ||
+           condition == Condition::kInfeasible;
   }
 };
 

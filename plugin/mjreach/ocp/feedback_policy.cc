@@ -12,7 +12,9 @@ FeedbackPolicy::FeedbackPolicy(const PlanLayout& layout, double timestep, int st
       v_(q_),
       u_(Eigen::MatrixXd::Zero(layout.driven, steps)),
       gains_(Eigen::MatrixXd::Zero(Eigen::Index{2} * layout.dofs,
-                                   Eigen::Index{layout.driven} * gain_steps)), multipliers_(q_), ids_(q_) {}
+                                   Eigen::Index{layout.driven} * gain_steps)),
+      multipliers_(q_),
+      ids_(q_) {}
 
 void FeedbackPolicy::Store(ilqr::Optimizer& solver, int steps) {
   const int n = layout_.dofs;

@@ -19,8 +19,8 @@ inline double PlanLead(double plan_step, double plant_step) {
   return 0.5 * std::max(0.0, plan_step - plant_step);
 }
 
-/// Keeps the whole trajectory and its multipliers, to start the next solve from, but only the gains that are used
-/// before then. `mujoco.rollout` records this at every step, so it is kept small.
+/// Keeps the whole trajectory and its multipliers, to start the next solve from, but only the gains
+/// that are used before then. `mujoco.rollout` records this at every step, so it is kept small.
 class FeedbackPolicy {
  public:
   /// For `steps` steps of `timestep` seconds, of which the first `gain_steps` keep their gains.

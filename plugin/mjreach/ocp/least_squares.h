@@ -5,7 +5,8 @@
 /// with respect to \f$z = (q, v, u)\f$ by calling either of these for its rows:
 ///
 /// - `rows.Add(row, value, variable)`, for a row that is `z[variable]` plus a constant;
-/// - `rows.AddBlock(values, jacobian)`, for rows 0, 1, ... that depend on the first entries of \f$z\f$ alone.
+/// - `rows.AddBlock(values, jacobian)`, for rows 0, 1, ... that depend on the first entries of
+/// \f$z\f$ alone.
 ///   `jacobian()` gives their derivative, and is only called if that is needed.
 ///
 /// A row that is zero, with a zero derivative, may be left out. A weight \f$W\f$ is one number, a
@@ -75,7 +76,10 @@ class SumOfSquares {
 class GaussNewton {
  public:
   GaussNewton(double scale, ilqr::LqModel& model, int k)
-      : factor_(2 * scale), gradient_(model.Gradient(k)), diagonal_(model.Diagonal(k)), hessian_(model.Block(k)) {}
+      : factor_(2 * scale),
+        gradient_(model.Gradient(k)),
+        diagonal_(model.Diagonal(k)),
+        hessian_(model.Block(k)) {}
 
   template <typename Weight>
   void Add(const auto& residual, const auto& knot, const Weight& weight) {

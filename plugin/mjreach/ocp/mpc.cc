@@ -17,8 +17,8 @@ constexpr int kMinReachIterations = 100;
 constexpr double kTargetTolerance = 1e-6;
 
 // A problem is reported as infeasible once this many solves in a row have violated a constraint by
-// this much (rad, rad/s or m), at the knot that the arm is about to reach. With less, multipliers that
-// are still settling would count.
+// this much (rad, rad/s or m), at the knot that the arm is about to reach. With less, multipliers
+// that are still settling would count.
 constexpr int kPersistentViolations = 5;
 constexpr double kReportedViolation = 1e-3;
 
@@ -59,7 +59,7 @@ bool Mpc::Replan(const mjModel* m, const mjData* d, const ReachStart& now, bool 
                   {solve->arriving ? Objective::kArrive : Objective::kTrack, solve->steps,
                    PlanLead(settings_.planner.timestep, now.arm.semi_implicit_step),
                    solve->new_reach ? 1 : 1 - memory.summary.orientation_given_up,
- settings_.period * settings_.planner.timestep});
+                   settings_.period * settings_.planner.timestep});
   // Every solve of one reach has the same cost, so that the plan does not change along the way.
   if (solve->new_reach) {
     memory.reach_target = target;
@@ -85,7 +85,8 @@ ilqr::Result Mpc::Solve(const MpcSchedule::Solve& solve) {
   if (!solve.arriving) planner.SetEffortReferenceAlongTrajectory();
   planner.SetFeedforwardAlongTrajectory();
   return planner.SolveWarm(
-      {.max_iterations = settings_.iterations, .regularization = memory.summary.regularization}, solve.arriving ? memory.summary.growth : 1);
+      {.max_iterations = settings_.iterations, .regularization = memory.summary.regularization},
+      solve.arriving ? memory.summary.growth : 1);
 }
 
 void Mpc::Store(const ilqr::Result& result, bool arriving) {
@@ -103,12 +104,19 @@ void Mpc::Store(const ilqr::Result& result, bool arriving) {
   const Vector6 error = planner.FinalError();
   // The cost of a reach stays the same until it has arrived.
   const double share = arriving ? planner.orientation_share() : planner.NextOrientationShare(error);
-  const bool violates = result.violation > kReportedViolation && planner.Violation(1) > kReportedViolation;
+  const bool violates =
+      result.violation > kReportedViolation && planner.Violation(1) > kReportedViolation;
   const int violations = violates ? memory.summary.violations + 1 : 0;
   Condition condition = planner.FallsShort(error) ? Condition::kFallsShort : Condition::kFollowing;
   if (violations >= kPersistentViolations) condition = Condition::kInfeasible;
-  memory.summary = {condition, result.iterations, result.cost, error.head<3>().norm(),
-                    result.regularization, 1 - share, std::min(violations, kPersistentViolations), planner.solver().growth()};
+  memory.summary = {condition,
+                    result.iterations,
+                    result.cost,
+                    error.head<3>().norm(),
+                    result.regularization,
+                    1 - share,
+                    std::min(violations, kPersistentViolations),
+                    planner.solver().growth()};
 }
 
 JointVector Mpc::Torque(const mjData* d, const ArmState& arm, double elapsed) {

@@ -26,7 +26,7 @@ struct SolveSummary {
   double position_error = 0;  ///< At the plan's end, m.
   double regularization = 0;
   double orientation_given_up = 0;  ///< 1 less the next solve's Horizon::orientation_share.
-  int violations = 0;  ///< Solves in a row that have violated a constraint.
+  int violations = 0;               ///< Solves in a row that have violated a constraint.
   double growth = 0;  ///< Of the penalties. It lasts for as long as the cost stays the same.
 
   [[nodiscard]] bool Failed() const {
@@ -34,7 +34,8 @@ struct SolveSummary {
   }
 
   void VisitState(auto& visit) {
-    visit(condition, iterations, cost, position_error, regularization, orientation_given_up, violations, growth);
+    visit(condition, iterations, cost, position_error, regularization, orientation_given_up,
+          violations, growth);
   }
 };
 

@@ -28,8 +28,8 @@ class PlanDynamics {
   virtual void Linearize(const ilqr::ConstMatrixView& x, const ilqr::ConstMatrixView& u,
                          double timestep, ilqr::LqModel& derivatives) = 0;
 
-  /// The inverse of Step(), along a trajectory. Only the analytic dynamics of a fully driven arm have
-  /// one.
+  /// The inverse of Step(), along a trajectory. Only the analytic dynamics of a fully driven arm
+  /// have one.
   virtual void Invert(ilqr::Trajectory& /*trajectory*/, int /*steps*/, double /*timestep*/) {}
 };
 

@@ -17,8 +17,7 @@ void SetTorqueLimits(const ArmModel& model, const ReachStart& now, ReachConstrai
   for (int j = 0; j < model.layout().driven; ++j) {
     const double friction =
         model.tree().coordinates()[model.coordinates().driven()[j]].friction_loss;
-    const double room =
-        std::min(friction, kMaxFrictionShare * (upper[j] - lower[j]));
+    const double room = std::min(friction, kMaxFrictionShare * (upper[j] - lower[j]));
     lower[j] += room;
     upper[j] -= room;
   }
@@ -34,7 +33,8 @@ void SetTargetMotion(const ArmScale& scale, const ReachStart& now, const Horizon
   if (reach.base_moves) {
     drift = (Times(task.jacobian, now.arm.v) - task.velocity).cwiseProduct(task.axes);
     const Vector6 twist = scale.Unitless(drift);
-    reach.base_velocity = TransposeTimes(dls.Invert(twist).transpose, twist).cwiseProduct(scale.unit);
+    reach.base_velocity =
+        TransposeTimes(dls.Invert(twist).transpose, twist).cwiseProduct(scale.unit);
   }
   reach.cost.velocity.reference.colwise() = reach.base_velocity;
   reach.path.Predict(drift, now.target_motion, horizon.applied, horizon.lead, reach.cost.timestep,
@@ -53,13 +53,17 @@ void SetWaypoints(const Tree& tree, const ReachStart& now, Reach& reach) {
   int k = 0;
   for (TimedPose to : reach.waypoints) {
     const int index = KnotAtOrAfter(to.time, cost.timestep);
-    cost.waypoints.push_back({{cost.hand.hand_link, -1, cost.hand.hand, tree.InLink(-1, to.pose), to.axes},
-                              index, index * cost.timestep - to.time});
+    cost.waypoints.push_back(
+        {{cost.hand.hand_link, -1, cost.hand.hand, tree.InLink(-1, to.pose), to.axes},
+         index,
+         index * cost.timestep - to.time});
     if (to.axes.tail<3>().isZero()) to.pose.orientation = from.pose.orientation;
     for (; k <= (cost.waypoints.size() == reach.waypoints.size() ? reach.steps : index); ++k) {
       const double share = std::min((k * cost.timestep - from.time) / (to.time - from.time), 1.0);
-      reach.path.Append({from.pose.position + share * (to.pose.position - from.pose.position) - now.hand.position,
-                         from.pose.orientation.slerp(share, to.pose.orientation) * now.hand.orientation.conjugate()});
+      reach.path.Append(
+          {from.pose.position + share * (to.pose.position - from.pose.position) - now.hand.position,
+           from.pose.orientation.slerp(share, to.pose.orientation) *
+               now.hand.orientation.conjugate()});
     }
     from = to;
   }
@@ -87,8 +91,9 @@ JointVector Escape(const Knot& knot, ArmScale scale, const Vector6& error, const
   const Jacobian J = cost.hand.RelativeJacobian(knot);
   TaskPriorityDls dls;
   dls.Factor(scale.Unitless(J, cost.hand.axes), cost.hand.axes);
-  return SingularityEscape(dls, scale.Unitless(J, Vector6::Ones()), scale.Unitless(error),
-                           PreferredBend(reach.start.head(limits.unit.size()), limits.lower, limits.upper));
+  return SingularityEscape(
+      dls, scale.Unitless(J, Vector6::Ones()), scale.Unitless(error),
+      PreferredBend(reach.start.head(limits.unit.size()), limits.lower, limits.upper));
 }
 
 }  // namespace

@@ -49,7 +49,7 @@ struct Horizon {
   int steps;
   double lead;  ///< It starts this many seconds further along the present velocity: see PlanLead().
   double orientation_share = 1;  ///< See ChooseWeights().
-  double applied = 0;  ///< For how long the arm will follow it, s.
+  double applied = 0;            ///< For how long the arm will follow it, s.
 };
 
 struct Reach {

@@ -12,21 +12,21 @@ namespace {
 constexpr double kLimitRecoverySpeed = 0.5;
 constexpr double kClearanceRecoverySpeed = 2;
 
-// A plan keeps this far inside a joint's range, so that it does not set off the engine's own limit. The
-// smaller margin covers the solver's tolerance, and the larger one the errors of following a plan.
-// With much more, a target on a limit is not reached.
+// A plan keeps this far inside a joint's range, so that it does not set off the engine's own limit.
+// The smaller margin covers the solver's tolerance, and the larger one the errors of following a
+// plan. With much more, a target on a limit is not reached.
 constexpr double kLimitMargin = 2 * ReachConstraints::kTolerance;
 constexpr double kFollowedLimitMargin = 2e-4;
 
-// An excess speed has the penalty of the distance that it covers in this time, s. With much less, its
-// multipliers converge slowly. With much more, each step takes many Riccati recursions.
+// An excess speed has the penalty of the distance that it covers in this time, s. With much less,
+// its multipliers converge slowly. With much more, each step takes many Riccati recursions.
 constexpr double kSpeedPenaltyTime = 0.05;
 
 // The same for an excess torque, by the distance that it would move its joint in this time.
 constexpr double kTorquePenaltyTime = 0.03;
 
-// But an excess as large as the whole range of the torque counts as at least this many rad. With much
-// less, a plan overdraws a weak motor. With much more, it converges slowly on a saturated one.
+// But an excess as large as the whole range of the torque counts as at least this many rad. With
+// much less, a plan overdraws a weak motor. With much more, it converges slowly on a saturated one.
 constexpr double kRangeOfTorque = 0.1;
 
 // A step foresees the pairs that are within this many reaches of their margins. With much less, it
@@ -58,7 +58,8 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
   for (int i = 0; i < n; ++i) {
     const TreeCoordinate& coordinate = model.tree().coordinates()[i];
     const auto [least, most] = coordinate.range;
-    const double margin = std::min(is_followed ? kFollowedLimitMargin : kLimitMargin, 0.5 * (most - least));
+    const double margin =
+        std::min(is_followed ? kFollowedLimitMargin : kLimitMargin, 0.5 * (most - least));
     lower[i] = least + margin;
     upper[i] = std::max(most - margin, lower[i]);
     unit[i] = coordinate.slide ? scale.length : 1;
@@ -69,7 +70,8 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
 }
 
 // A torque's violation counts as the speed that it would add within kTorquePenaltyTime.
-void ReachConstraints::SetTorqueLimits(const ArmModel& model, const JointVector& least, const JointVector& most) {
+void ReachConstraints::SetTorqueLimits(const ArmModel& model, const JointVector& least,
+                                       const JointVector& most) {
   lower_torque = least;
   upper_torque = most;
   torque_rows_.clear();
@@ -118,7 +120,8 @@ void ReachConstraints::AddPairs(const Knot& knot, ilqr::Rows& rows) const {
   };
   std::array<Near, WitnessSearch::kMaxWitnesses> near;
   auto end = near.begin();
-  for (const Witness& witness : obstacles_->Find(knot.Kinematics(), knot.time, kPairRange * reach_)) {
+  for (const Witness& witness :
+       obstacles_->Find(knot.Kinematics(), knot.time, kPairRange * reach_)) {
     const GeomPair& pair = *witness.pair;
     const double recovered = kClearanceRecoverySpeed * pair.margin * knot.time;
     *end++ = {&witness, witness.distance - obstacles_->Approach(witness, knot.time),
@@ -136,10 +139,13 @@ void ReachConstraints::AddPairs(const Knot& knot, ilqr::Rows& rows) const {
     if (const int link = obstacles_->LinkOfGeom(witness->pair->other); link >= 0) {
       J -= knot.PointJacobian(link, witness->point);
     }
-    const int id = knot.layout().states + knot.layout().controls + obstacles_->IndexOf(*witness->pair);
-    ilqr::VectorView gradient = rows.Add(knot.index, {id, 0, distance, margin, kInfinity, pair_penalty_});
+    const int id =
+        knot.layout().states + knot.layout().controls + obstacles_->IndexOf(*witness->pair);
+    ilqr::VectorView gradient =
+        rows.Add(knot.index, {id, 0, distance, margin, kInfinity, pair_penalty_});
     gradient.setZero();
-    for (Eigen::Index i = 0; i < J.cols(); ++i) gradient[i] = witness->normal.dot(J.col(i).head<3>());
+    for (Eigen::Index i = 0; i < J.cols(); ++i)
+      gradient[i] = witness->normal.dot(J.col(i).head<3>());
   }
 }
 

@@ -9,8 +9,8 @@
 
 namespace mjreach {
 
-/// A start that is outside a range or inside a clearance is led out gently: that bound begins at the
-/// start, and recedes to its place.
+/// A start that is outside a range or inside a clearance is led out gently: that bound begins at
+/// the start, and recedes to its place.
 class ReachConstraints {
  public:
   /// The most that a converged plan may violate its rows by, in rad, rad/s, m or m/s.
@@ -26,7 +26,8 @@ class ReachConstraints {
   [[nodiscard]] int MaxRows() const;
   [[nodiscard]] int MaxPairRows() const { return obstacles_ == nullptr ? 0 : kMaxPairs; }
 
-  /// `penalty` is for a hinge's range, per rad². `is_followed` says that an arm will move along the plan. `model` must be captured.
+  /// `penalty` is for a hinge's range, per rad². `is_followed` says that an arm will move along the
+  /// plan. `model` must be captured.
   void SetUp(const ArmModel& model, const ArmScale& scale, const Eigen::VectorXd& start,
              double penalty, bool is_followed);
 
@@ -41,7 +42,7 @@ class ReachConstraints {
 
   /// For each planned coordinate, just inside its range.
   JointVector lower, upper;
-  JointVector unit;  ///< As in ArmScale.
+  JointVector unit;                        ///< As in ArmScale.
   JointVector lower_torque, upper_torque;  ///< For each driven joint.
 
  private:

@@ -10,8 +10,7 @@ void AddCurvatureBound(const HandPoseResidual& hand, const Knot& knot, double we
   const double pull = 2 * weight * hand.PositionError(knot).norm();
   const Jacobian J = hand.RelativeJacobian(knot);
   for (Eigen::Index j = 0; j < J.cols(); ++j) {
-    if (!knot.model.tree().coordinates()[j].slide)
-      diagonal[j] += pull * J.col(j).head<3>().norm();
+    if (!knot.model.tree().coordinates()[j].slide) diagonal[j] += pull * J.col(j).head<3>().norm();
   }
 }
 

@@ -84,7 +84,8 @@ void ReachPlanner::SetFeedforwardAlongTrajectory() {
   scale.unit = reach_.constraints.unit;
   TaskPriorityDls dls;
   for (int k = 0; k <= reach_.steps; ++k) {
-    // A knot's velocity is that of the step before it, so the Jacobian is taken half way along that.
+    // A knot's velocity is that of the step before it, so the Jacobian is taken half way along
+    // that.
     const JointVector q = StateAt(k).Earlier(0.5 * cost.timestep);
     const Knot knot = StateAt(k).At(q);
     dls.Factor(scale.Unitless(cost.hand.RelativeJacobian(knot), cost.hand.axes), cost.hand.axes);
@@ -101,7 +102,8 @@ void ReachPlanner::SetFeedforwardAlongTrajectory() {
     for (int j = 0; j < layout.driven; ++j) {
       acceleration[j] = (v(driven[j], 1) - v(driven[j], 0)) / cost.timestep;
     }
-    cost.effort.reference.col(k) += inverse_.Torque(x.data(), acceleration) - inverse_.HoldingTorqueAt(x.data());
+    cost.effort.reference.col(k) +=
+        inverse_.Torque(x.data(), acceleration) - inverse_.HoldingTorqueAt(x.data());
   }
 }
 
@@ -113,7 +115,8 @@ ilqr::Result ReachPlanner::SolveCold(ilqr::Options options) {
   const int max_iterations = options.max_iterations;
   for (int round = 0; round < kMaxPriorityRounds; ++round) {
     options.max_iterations = max_iterations - result.iterations;
-    if (result.outcome == ilqr::Outcome::kNotConvex || result.outcome == ilqr::Outcome::kDiverged || options.max_iterations <= 0 || !LowerOrientationShare()) {
+    if (result.outcome == ilqr::Outcome::kNotConvex || result.outcome == ilqr::Outcome::kDiverged ||
+        options.max_iterations <= 0 || !LowerOrientationShare()) {
       break;
     }
     const ilqr::Result before = result;
@@ -192,9 +195,10 @@ Knot ReachPlanner::StateAt(int k) {
 
 ilqr::Options ReachPlanner::Completed(ilqr::Options options) const {
   const Weights& w = reach_.cost.weights;
-  options.absolute_tolerance = kNegligibleError * kNegligibleError *
-         ((w.final.position + w.running.position) * scale_.reach * scale_.reach +
-          w.final.orientation + w.running.orientation);
+  options.absolute_tolerance =
+      kNegligibleError * kNegligibleError *
+      ((w.final.position + w.running.position) * scale_.reach * scale_.reach + w.final.orientation +
+       w.running.orientation);
   options.constraint_tolerance = ReachConstraints::kTolerance;
   return options;
 }
@@ -203,7 +207,8 @@ ilqr::Options ReachPlanner::Completed(ilqr::Options options) const {
 bool ReachPlanner::LowerOrientationShare() {
   // A receding plan need not end on the target. MPC adapts its cost from solve to solve instead.
   const Vector6 error = FinalError();
-  if (horizon_.objective == Objective::kTrack || !FallsShort(error) || !OrientationCompetes(error)) {
+  if (horizon_.objective == Objective::kTrack || !FallsShort(error) ||
+      !OrientationCompetes(error)) {
     return false;
   }
   const double share = horizon_.orientation_share;

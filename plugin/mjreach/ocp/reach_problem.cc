@@ -7,7 +7,8 @@ namespace mjreach {
 ilqr::Structure ReachProblem::GetStructure() const {
   const PlanLayout& layout = model_.layout();
   return {GetShape(), reach_.waypoints.empty() ? layout.velocity : layout.states,
-          reach_.constraints.MaxRows(), reach_.constraints.MaxPairRows(), layout.velocity - layout.dofs};
+          reach_.constraints.MaxRows(), reach_.constraints.MaxPairRows(),
+          layout.velocity - layout.dofs};
 }
 
 double ReachProblem::Cost(int k, const double* x, const double* u) {
@@ -51,7 +52,8 @@ void ReachProblem::Guess(int k, ilqr::ConstVector x, ilqr::Vector u) {
       const double h = reach_.cost.timestep;
       const auto q = guide_.row(j);
       const double speed = k == 0 ? v : (q[k] - q[k - 1]) / h;
-      acceleration[j] = ((q[k + 1] - q[k]) / h - speed) / h + rate * (rate * (q[k] - x[i]) + 2 * (speed - v));
+      acceleration[j] =
+          ((q[k + 1] - q[k]) / h - speed) / h + rate * (rate * (q[k] - x[i]) + 2 * (speed - v));
     } else {
       const double stopping_distance = reach_.start[layout.velocity + i] / rate;
       const double rest = reach_.start[i] + stopping_distance +
@@ -68,8 +70,8 @@ void ReachProblem::Steer(int k, ilqr::ConstVector x, ilqr::ConstVector predicted
 
 void ReachProblem::Expand(ilqr::Trajectory& at, ilqr::LqModel& model) {
   const int steps = reach_.steps;
-  model_.dynamics().Linearize({at.x.data(), at.x.rows(), steps + 1}, {at.u.data(), at.u.rows(), steps},
-                              reach_.cost.timestep, model);
+  model_.dynamics().Linearize({at.x.data(), at.x.rows(), steps + 1},
+                              {at.u.data(), at.u.rows(), steps}, reach_.cost.timestep, model);
   inverse_.SetLinearization(model, steps);
   for (int k = 0; k <= steps; ++k) {
     const double* torque = k < steps ? at.u.col(k).data() : nullptr;

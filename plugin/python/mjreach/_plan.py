@@ -89,7 +89,11 @@ def _pack(waypoints: Iterable[Waypoint]) -> list[float]:
 
 
 def plan(
-    model: mujoco.MjModel, data: mujoco.MjData, name: str = "arm", max_iterations: int = 100, waypoints: Iterable[Waypoint] | None = None
+    model: mujoco.MjModel,
+    data: mujoco.MjData,
+    name: str = "arm",
+    max_iterations: int = 100,
+    waypoints: Iterable[Waypoint] | None = None,
 ) -> Plan:
     """Plans a reach from the state of ``data``. The solve starts cold, and ``data`` is unchanged.
 
