@@ -16,6 +16,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Calling memmove costs more than copying an arm's few numbers, and packing three-vectors into
   # registers costs more than it saves.
   target_compile_options(mjreach_core PRIVATE -fno-tree-loop-distribute-patterns -fpeel-loops -fno-tree-slp-vectorize)
+  # By default GCC copies packs of four numbers in halves, which stalls the load that follows.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-mmove-max=256 MJREACH_HAS_WIDE_MOVES)
+  if(MJREACH_HAS_WIDE_MOVES AND MJREACH_AVX)
+    target_compile_options(mjreach_core PRIVATE -mmove-max=256 -mstore-max=256)
+  endif()
 endif()
 target_include_directories(mjreach_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(mjreach_core PUBLIC mujoco::mujoco Eigen3::Eigen Threads::Threads)

@@ -1,6 +1,7 @@
 #include "mjreach/arm/tree_dynamics.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "mjreach/math/ldl.h"
@@ -255,15 +256,16 @@ void TreeDynamics<T>::Differentiate(double timestep) {
   const T* forces = map_.IsIdentity() ? forces_.data() : ProjectForces();
   WithSize(size_, [this, forces](auto n) {
     for (Eigen::Index i = 0; i < n; ++i) {
-      T* row = &derivatives_[3 * n * i];
-      T* inverse = row + 2 * n;
+      std::array<T, kMaxJoints> inverse;  // Row i. Apart from the result, it stays in registers.
       for (Eigen::Index k = 0; k < n; ++k) inverse[k] = T{} + (k == i ? 1.0 : 0.0);
-      SolveLdlVector(factor_.data(), n, inverse);
+      SolveLdlVector(factor_.data(), n, inverse.data());
+      T* row = &derivatives_[3 * n * i];
       for (Eigen::Index j = 0; j < 2 * n; ++j) {
         T sum{};
         for (Eigen::Index k = 0; k < n; ++k) sum -= inverse[k] * forces[2 * n * k + j];
         row[j] = sum;
       }
+      for (Eigen::Index k = 0; k < n; ++k) row[2 * n + k] = inverse[k];
     }
   });
 }

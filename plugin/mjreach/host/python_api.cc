@@ -77,13 +77,10 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
     send("torque", plan.torque);
     send("hand", plan.hand);
     send("gains", plan.gains);
-    send("timestep", {plan.timestep});
-    send("cost", {result.cost});
-    send("iterations", {static_cast<double>(result.iterations)});
-    send("converged", {is(result.outcome == mjreach::ilqr::Outcome::kConverged)});
-    send("falls_short", {is(plan.falls_short)});
-    send("violation", {plan.violation, is(plan.feasible)});
-    send("error_norms", {plan.position_error, plan.orientation_error});
+    send("figures", {plan.timestep, result.cost, static_cast<double>(result.iterations),
+                     plan.violation, plan.position_error, plan.orientation_error});
+    send("flags", {is(result.outcome == mjreach::ilqr::Outcome::kConverged), is(plan.falls_short),
+                   is(plan.feasible)});
     send("seconds", {plan.seconds, result.seconds.derivatives, result.seconds.backward,
                      result.seconds.rollouts});
     std::vector<double> history;

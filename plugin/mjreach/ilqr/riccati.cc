@@ -21,11 +21,12 @@ constexpr double kOnBound = 0.01;
 // a control has no cost. Near 1 it would weaken the feedback gains.
 constexpr double kQuuRegularization = 1e-6;
 
-// c += a b, where a is zero beyond its first `depth` columns. With known sizes, up to 8 x 4 entries
-// of c stay in registers while they are summed.
-template <typename C, typename A, typename B>
-void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
+// c = a b, or c += a b if `kAdds`, where a is zero beyond its first `depth` columns. With known
+// sizes, up to 8 x 4 entries of c stay in registers while they are summed.
+template <bool kAdds, typename C, typename A, typename B>
+void Multiply(C& c, const A& a, const B& b, Eigen::Index depth) {
   if constexpr (A::RowsAtCompileTime == kDynamic) {
+    if (!kAdds) c.setZero();
     for (Eigen::Index j = 0; j < b.cols(); ++j) {
       for (Eigen::Index k = 0; k < depth; ++k) c.col(j) += a.col(k) * b(k, j);
     }
@@ -36,8 +37,11 @@ void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
       for (Eigen::Index j = 0; j < b.cols(); j += kColumns) {
         std::array<Eigen::Matrix<double, kRows, 1>, kColumns> sums;
         MJREACH_UNROLL
-        for (int s = 0; s < kColumns; ++s) sums[s] = c.template block<kRows, 1>(i, j + s);
-        for (Eigen::Index k = 0; k < depth; ++k) {
+        for (int s = 0; s < kColumns; ++s) {
+          sums[s] = a.template block<kRows, 1>(i, 0) * b(0, j + s);
+          if (kAdds) sums[s] += c.template block<kRows, 1>(i, j + s);
+        }
+        for (Eigen::Index k = 1; k < depth; ++k) {
           MJREACH_UNROLL
           for (int s = 0; s < kColumns; ++s)
             sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
@@ -47,6 +51,14 @@ void AddProduct(C&& c, const A& a, const B& b, Eigen::Index depth) {
       }
     }
   }
+}
+
+void SetProduct(auto&& c, const auto& a, const auto& b, Eigen::Index depth) {
+  Multiply<false>(c, a, b, depth);
+}
+
+void AddProduct(auto&& c, const auto& a, const auto& b, Eigen::Index depth) {
+  Multiply<true>(c, a, b, depth);
 }
 
 // sum = a + a'. Blocks of 4 x 4 are transposed in registers.
@@ -67,7 +79,7 @@ void AddTranspose(const A& a, Sum& sum) {
 
 // V is the cost to go and Q the cost of one step plus V after it, both to second order in
 // z = (x, u). Of Q only the blocks on and above the diagonal are kept. So it is with V, if the step
-// is semi-implicit.
+// is semi-implicit. Minimising Q over u leaves V in its first rows and columns.
 template <int NX, int NU>
 class SizedRiccati final : public Riccati {
   static constexpr int NV = NX == kDynamic ? kDynamic : NX / 2;
@@ -79,8 +91,8 @@ class SizedRiccati final : public Riccati {
   SizedRiccati(int states, int controls, int padding)
       : nx_(states), nu_(controls), padding_(padding), box_(controls) {
     const Eigen::Index nz = nx_ + nu_;
-    Vxx_.resize(nx_, nx_);
     Vx_.resize(nx_);
+    diagonal_.resize(nz);
     Q_.resize(nz, nz);
     Qz_.resize(nz);
     Quu_.resize(nu_, nu_);
@@ -98,17 +110,17 @@ class SizedRiccati final : public Riccati {
                 Policy& policy) override {
     const double h = setting.shape.semi_implicit_step;
     is_bounded_ = setting.lower.maxCoeff() > -kInfinity || setting.upper.minCoeff() < kInfinity;
-    LoadCost(at, model, setting.shape.steps, regularization);
-    Vx_ = Qz_.template head<NX>(nx_);
-    Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
+    Q_.setZero();
+    Qz_.setZero();
+    AddCost(at, model, setting.shape.steps, regularization);
     policy.slope = policy.curvature = 0;
     for (int k = setting.shape.steps - 1; k >= 0; --k) {
-      LoadCost(at, model, k, regularization);
-      h > 0 ? AddSemiImplicitFuture(model.Dynamics(k).data(), h)
-            : AddFuture(model.Dynamics(k).data());
+      h > 0 ? StepBackSemiImplicitly(model.Dynamics(k).data(), h)
+            : StepBack(model.Dynamics(k).data());
+      AddCost(at, model, k, regularization);
       if (!Minimize(setting, at, k, regularization, policy)) return false;
     }
-    return std::isfinite(policy.slope) && Vxx_.allFinite();
+    return std::isfinite(policy.slope) && Vxx().allFinite();
   }
 
   [[gnu::flatten]] void Forward(const Setting& setting, const Trajectory& at, LqModel& model,
@@ -138,20 +150,25 @@ class SizedRiccati final : public Riccati {
   }
 
  private:
-  [[gnu::flatten]] void LoadCost(Trajectory& at, LqModel& model, int k, double regularization) {
+  auto Vxx() { return Q_.template topLeftCorner<NX, NX>(nx_, nx_); }
+
+  [[gnu::flatten]] void AddCost(Trajectory& at, LqModel& model, int k, double regularization) {
     const Eigen::Index nz = nx_ + nu_;
     const MatrixView block = model.Block(k);
     const Eigen::Index dense = block.rows();
-    Q_.setZero();
     if (dense == NV) {
-      Q_.template topLeftCorner<NV, NV>(dense, dense) =
+      Q_.template topLeftCorner<NV, NV>(dense, dense) +=
           Matrix<NV, NV>::Map(block.data(), dense, dense);
     } else {
-      Q_.topLeftCorner(dense, dense) = block;
+      Q_.topLeftCorner(dense, dense) += block;
     }
-    Q_.diagonal() += Matrix<NZ, 1>::Map(model.Diagonal(k).data(), nz);
-    if (regularization > 0) Q_.diagonal() += regularization * Q_.diagonal().cwiseAbs();
-    Qz_ = Matrix<NZ, 1>::Map(model.Gradient(k).data(), nz);
+    diagonal_ = Matrix<NZ, 1>::Map(model.Diagonal(k).data(), nz);
+    if (regularization > 0) {
+      diagonal_.head(dense) += block.diagonal();
+      diagonal_ = model.Diagonal(k) + regularization * diagonal_.cwiseAbs();
+    }
+    Q_.diagonal() += diagonal_;
+    Qz_ += Matrix<NZ, 1>::Map(model.Gradient(k).data(), nz);
 
     for (const Row& row : at.rows.At(k)) {
       if (!row.IsActive(row.change)) continue;
@@ -169,44 +186,43 @@ class SizedRiccati final : public Riccati {
     }
   }
 
-  // Q += F' Vxx F.
-  void AddFuture(const double* dynamics) {
+  // Replaces V by its value after one step: Q = F' Vxx F.
+  void StepBack(const double* dynamics) {
     const Eigen::Map<const Matrix<NZ, NX>> Ft(dynamics, nx_ + nu_, nx_);
-    AddProduct(Qz_, Ft, Vx_, nx_);
-    FtV_.setZero();
-    AddProduct(FtV_, Ft, Vxx_, nx_);
-    AddProduct(Q_, FtV_, Ft.transpose(), nx_);
+    Vx_ = Qz_.template head<NX>(nx_);
+    SetProduct(Qz_, Ft, Vx_, nx_);
+    SetProduct(FtV_, Ft, Vxx(), nx_);
+    SetProduct(Q_, FtV_, Ft.transpose(), nx_);
   }
 
   // The same for F = S + G f, where S keeps q, G = (h I, I)' and f is the lower half of F. Here
   // E = S' Vxx G and W = G' Vxx G.
-  [[gnu::flatten]] void AddSemiImplicitFuture(const double* dynamics, double h) {
+  [[gnu::flatten]] void StepBackSemiImplicitly(const double* dynamics, double h) {
     const Eigen::Index n = nx_ / 2;
+    const Eigen::Index depth = n - padding_;
     const Eigen::Map<const Matrix<NZ, NV>> ft(dynamics, nx_ + nu_, n);
     const auto fqt = ft.template topRows<NV>(n);
 
+    Vx_ = Qz_.template head<NX>(nx_);
     GtVx_ = h * Vx_.template head<NV>(n) + Vx_.template segment<NV>(n, n);
-    AddProduct(Qz_, ft, GtVx_, n - padding_);
+    SetProduct(Qz_, ft, GtVx_, depth);
     Qz_.template head<NV>(n) += Vx_.template head<NV>(n);
 
-    const auto Vqq = Vxx_.template topLeftCorner<NV, NV>(n, n);
-    const auto Vqv = Vxx_.template topRightCorner<NV, NV>(n, n);
+    auto Vqq = Q_.template topLeftCorner<NV, NV>(n, n);
+    const auto Vqv = Q_.template block<NV, NV>(0, n, n, n);
     E_ = h * Vqq + Vqv;
     auto half = ftW_.template topRows<NV>(n);
-    half = 0.5 * (h * (E_ + Vqv) + Vxx_.template bottomRightCorner<NV, NV>(n, n));
+    half = 0.5 * (h * (E_ + Vqv) + Q_.template block<NV, NV>(n, n, n, n));
     AddTranspose(half, W_);
-    ftW_.setZero();
-    ftW_.template topRows<NV>(n) = E_;
-    AddProduct(ftW_, ft, W_, n - padding_);
+    SetProduct(ftW_, ft, W_, depth);
+    ftW_.template topRows<NV>(n) += E_;
 
-    AddProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(),
-               n - padding_);
-    AddProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
-               ft.template middleRows<NV>(n, n).transpose(), n - padding_);
-    auto Qqq = Q_.template topLeftCorner<NV, NV>(n, n);
-    Qqq += Vqq;
-    AddProduct(Qqq, ftW_.template topRows<NV>(n), fqt.transpose(), n - padding_);
-    AddProduct(Qqq, fqt, E_.transpose(), n - padding_);
+    SetProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(),
+               depth);
+    SetProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
+               ft.template middleRows<NV>(n, n).transpose(), depth);
+    AddProduct(Vqq, ftW_.template topRows<NV>(n), fqt.transpose(), depth);
+    AddProduct(Vqq, fqt, E_.transpose(), depth);
   }
 
   // Minimises Q over u, which gives this knot's policy and the cost to go from it.
@@ -238,20 +254,19 @@ class SizedRiccati final : public Riccati {
 
     // These short forms hold because V belongs to the regularised problem, and because a control is
     // either at its optimum or has no feedback.
-    Vx_ = Qz_.template head<NX>(nx_);
-    AddProduct(Vx_, Qxu, d_, nu_ - padding_);
-    Vxx_ = Q_.template topLeftCorner<NX, NX>(nx_, nx_);
+    AddProduct(Qz_.template head<NX>(nx_), Qxu, d_, nu_ - padding_);
+    auto V = Vxx();
     if (setting.shape.semi_implicit_step > 0) {
       const Eigen::Index n = nx_ / 2;
-      AddProduct(Vxx_.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose(),
+      AddProduct(V.template rightCols<NV>(n), Qxu, Kt.template bottomRows<NV>(n).transpose(),
                  nu_ - padding_);
-      AddProduct(Vxx_.template topLeftCorner<NV, NV>(n, n), Qxu.template topRows<NV>(n),
+      AddProduct(V.template topLeftCorner<NV, NV>(n, n), Qxu.template topRows<NV>(n),
                  Kt.template topRows<NV>(n).transpose(), nu_ - padding_);
       return true;
     }
-    AddProduct(Vxx_, Qxu, Kt.transpose(), nu_ - padding_);
-    for (Eigen::Index j = 0; j < Vxx_.cols(); ++j) {
-      for (Eigen::Index i = 0; i < j; ++i) Vxx_(j, i) = Vxx_(i, j);
+    AddProduct(V, Qxu, Kt.transpose(), nu_ - padding_);
+    for (Eigen::Index j = 0; j < V.cols(); ++j) {
+      for (Eigen::Index i = 0; i < j; ++i) V(j, i) = V(i, j);
     }
     return true;
   }
@@ -327,10 +342,9 @@ class SizedRiccati final : public Riccati {
   Eigen::Index nx_, nu_, padding_;
   bool is_bounded_ = false;
   BoxQp box_;
-  Matrix<NX, NX> Vxx_;
   Matrix<NX, 1> Vx_;
   Matrix<NZ, NZ> Q_;
-  Matrix<NZ, 1> Qz_;
+  Matrix<NZ, 1> Qz_, diagonal_;
   Matrix<NU, NU> Quu_, clamped_, factor_;
   Matrix<NU, 1> d_;
   Matrix<NZ, NX> FtV_;

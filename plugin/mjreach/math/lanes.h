@@ -6,7 +6,9 @@
 #include <immintrin.h>
 #endif
 
+#include <array>
 #include <cmath>
+#include <cstddef>
 #include <numbers>
 #include <type_traits>
 
@@ -66,6 +68,27 @@ inline unsigned LanesBelow(FloatLanes a, FloatLanes b) {
   for (unsigned lane = 0; lane < kFloatLanes; ++lane) bits |= (a[lane] < b[lane] ? 1U : 0U) << lane;
   return bits;
 #endif
+}
+
+/// Copies each lane of `count` packs to its own array, from `offset` on.
+inline void Unpack(const Lanes* packs, std::ptrdiff_t count,
+                   const std::array<double*, kLanes>& arrays, std::ptrdiff_t offset) {
+  std::ptrdiff_t i = 0;
+#ifdef __AVX__
+  for (; i + kLanes <= count; i += kLanes) {
+    const Lanes even = _mm256_unpacklo_pd(packs[i], packs[i + 1]);
+    const Lanes odd = _mm256_unpackhi_pd(packs[i], packs[i + 1]);
+    const Lanes next_even = _mm256_unpacklo_pd(packs[i + 2], packs[i + 3]);
+    const Lanes next_odd = _mm256_unpackhi_pd(packs[i + 2], packs[i + 3]);
+    _mm256_storeu_pd(arrays[0] + offset + i, _mm256_permute2f128_pd(even, next_even, 0x20));
+    _mm256_storeu_pd(arrays[1] + offset + i, _mm256_permute2f128_pd(odd, next_odd, 0x20));
+    _mm256_storeu_pd(arrays[2] + offset + i, _mm256_permute2f128_pd(even, next_even, 0x31));
+    _mm256_storeu_pd(arrays[3] + offset + i, _mm256_permute2f128_pd(odd, next_odd, 0x31));
+  }
+#endif
+  for (; i < count; ++i) {
+    for (int lane = 0; lane < kLanes; ++lane) arrays[lane][offset + i] = packs[i][lane];
+  }
 }
 
 inline void SinCos(double angle, double& sine, double& cosine) {

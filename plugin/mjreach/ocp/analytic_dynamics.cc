@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <array>
 #include <vector>
 
+#include "mjreach/math/lanes.h"
 #include "mjreach/ocp/plan_dynamics.h"
 
 namespace mjreach {
@@ -18,7 +20,8 @@ class AnalyticDynamics final : public PlanDynamics {
         q_(layout_.dofs),
         v_(layout_.dofs),
         a_(layout_.dofs),
-        u_(layout_.dofs) {}
+        u_(layout_.dofs),
+        gradient_(layout_.states + layout_.controls) {}
 
   void Capture(const mjModel* /*m*/, const mjData* /*d*/, const double* /*centres*/) override {}
 
@@ -77,22 +80,26 @@ class AnalyticDynamics final : public PlanDynamics {
   }
 
   // The derivative of v + h a.
-  void Scatter(int first, int count, double h, ilqr::LqModel& derivatives) const {
+  [[gnu::flatten]] void Scatter(int first, int count, double h, ilqr::LqModel& derivatives) {
+    const std::ptrdiff_t size = std::ssize(gradient_);
+    Lanes* by_q = gradient_.data();
+    Lanes* by_v = by_q + layout_.velocity;
+    Lanes* by_u = by_q + layout_.states;
+    // A lane beyond the last knot repeats that knot.
+    std::array<double*, kLanes> knots;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      knots[lane] = derivatives.Dynamics(first + std::min(lane, count - 1)).data();
+    }
     WithSize(layout_.dofs, [&](auto n) {
-      for (int lane = 0; lane < count; ++lane) {
-        ilqr::MatrixView Ft = derivatives.Dynamics(first + lane);
-        for (int i = 0; i < n; ++i) {
-          const Lanes* row = knots_.Derivatives(i);
-          double* by_q = Ft.col(i).data();
-          double* by_v = by_q + layout_.velocity;
-          double* by_u = by_q + layout_.states;
-          for (int j = 0; j < n; ++j) {
-            by_q[j] = h * row[j][lane];
-            by_v[j] = h * row[n + j][lane];
-          }
-          for (int j = 0; j < layout_.driven; ++j) by_u[j] = h * row[2 * n + driven_[j]][lane];
-          by_v[i] += 1;
+      for (int i = 0; i < n; ++i) {
+        const Lanes* row = knots_.Derivatives(i);
+        for (int j = 0; j < n; ++j) {
+          by_q[j] = h * row[j];
+          by_v[j] = h * row[n + j];
         }
+        for (int j = 0; j < layout_.driven; ++j) by_u[j] = h * row[2 * n + driven_[j]];
+        by_v[i] += 1;
+        Unpack(by_q, size, knots, i * size);
       }
     });
   }
@@ -103,6 +110,7 @@ class AnalyticDynamics final : public PlanDynamics {
   TreeDynamics<Lanes> knots_;
   std::vector<double> torque_;
   std::vector<Lanes> q_, v_, a_, u_;
+  std::vector<Lanes> gradient_;  // Of one velocity. Its padding stays zero.
 };
 
 }  // namespace
