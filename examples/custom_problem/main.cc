@@ -1,4 +1,5 @@
-// Swings a torque-limited pendulum up with mjreach's solver, using dynamics and a cost of our own.
+// Swings a torque-limited pendulum up with mjreach's solver, using dynamics, a cost and a
+// constraint of our own.
 
 #include <cmath>
 #include <iostream>
@@ -33,13 +34,35 @@ class Pendulum : public ilqr::Problem {
   }
 };
 
+// The motor can give or take 8 W.
+class PowerLimit : public ilqr::Constraints {
+ public:
+  [[nodiscard]] int Count() const override { return 1; }
+
+  void Evaluate(int /*k*/, ilqr::ConstVector x, ilqr::ConstVector u, ilqr::Vector values) override {
+    values[0] = u[0] * x[1];
+  }
+
+  void Bounds(int /*k*/, ilqr::Vector lower, ilqr::Vector upper) override {
+    lower[0] = -8;
+    upper[0] = 8;
+  }
+};
+
+bool Report(const ilqr::Result& result, ilqr::Solver& solver) {
+  const double angle = solver.States()(0, 200);
+  const double power = solver.Controls().cwiseProduct(solver.States().row(1).head(200)).maxCoeff();
+  std::cout << result.iterations << " iterations, cost " << result.cost << ", angle " << angle
+            << ", peak power " << power << "\n";
+  return result.outcome == ilqr::Outcome::kConverged && std::abs(angle - std::numbers::pi) < 0.01;
+}
+
 int main() {
   Pendulum pendulum;
-  ilqr::Solver solver(pendulum.GetShape());
-  const ilqr::Result result = solver.Solve(pendulum, Eigen::Vector2d::Zero());
-  const double angle = solver.States()(0, 200);
-  std::cout << result.iterations << " iterations, cost " << result.cost << ", angle " << angle
-            << "\n";
-  return std::abs(angle - std::numbers::pi) < 0.01 ? 0 : 1;
+  PowerLimit limit;
+  ilqr::Solver solver(pendulum.GetShape(), limit.Count());
+  const Eigen::Vector2d start = Eigen::Vector2d::Zero();
+  const bool is_up = Report(solver.Solve(pendulum, start), solver);
+  return is_up && Report(solver.Solve(pendulum, limit, start), solver) ? 0 : 1;
 }
 //! [problem]

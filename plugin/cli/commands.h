@@ -31,7 +31,7 @@ struct RunArguments : SceneArguments {
 
 struct PlanArguments : SceneArguments {
   int max_iterations = 100;
-  std::vector<std::vector<double>> waypoints;
+  std::vector<std::vector<std::string>> waypoints;
 };
 
 void AttachCommand(const AttachArguments& arguments);

@@ -21,9 +21,11 @@ std::vector<double> Multiples(std::size_t count, double step) {
   return values;
 }
 
-std::vector<Waypoint> ToWaypoints(const std::vector<std::vector<double>>& options) {
+std::vector<Waypoint> ToWaypoints(const std::vector<std::vector<std::string>>& options) {
   std::vector<Waypoint> waypoints;
-  for (const std::vector<double>& n : options) {
+  for (const std::vector<std::string>& words : options) {
+    std::vector<double> n(words.size());
+    for (std::size_t i = 0; i < n.size(); ++i) n[i] = ReadNumber("--waypoint", words[i], -1e6, 1e6);
     if (n.size() != 4 && n.size() != 8) {
       throw Error(fmt::format("--waypoint has {} numbers. Give T X Y Z, or T X Y Z QW QX QY QZ.",
                               n.size()));

@@ -92,6 +92,14 @@ def test_plan_agrees_with_python():
     assert "Convergence" in Path("a.svg").read_text()
 
 
+def test_plan_through_waypoints_agrees_with_python():
+    words = "seven_joint_ilqr --waypoint 0.6 0.4 -0.2 0.5 --waypoint 1.4 0.4 0.2 0.4 0 0 1 0 --json"
+    report = json.loads(command("plan", *words.split()).stdout)
+    waypoints = [(0.6, [0.4, -0.2, 0.5], None), (1.4, [0.4, 0.2, 0.4], [0, 0, 1, 0])]
+    plan = mjreach.plan(*load(mjreach.scene_path("seven_joint_ilqr")), waypoints=waypoints)
+    assert (report["cost"], report["feasible"], report["violation"]) == (plan.cost, True, 0)
+
+
 def test_names_stay_text():
     name = '=1+1,"<b>&é'
     spec = mujoco.MjSpec.from_file(mjreach.scene_path("robots/two_link"))
@@ -131,6 +139,9 @@ def cap():
         ("run demo --seconds 0.01 --csv .", "is a folder"),
         ("plan two_link_osc", "--controller ilqr"),
         ("plan demo --max-iterations 1000000", "from 1 to 10000"),
+        ("plan demo --waypoint 1 0.4 0", "T X Y Z"),
+        ("plan demo --waypoint 0,5 0.4 0 0.4", "--waypoint '0,5'"),
+        ("plan demo --waypoint 1 0.4 0 0.4 --waypoint 1 0 0 1", "after 1 s"),
         ("attach robot.xml --site hand --set kp -o a.xml", "KEY=VALUE"),
         (
             "attach robot.xml --site hand --controller ilqr --set horizon=1e9 -o a.xml",

@@ -62,6 +62,30 @@ def test_plan_leaves_the_data_alone_and_its_parts_fit():
     assert mjreach.plan(model, data, max_iterations=2).iterations == 2
 
 
+def test_plan_passes_waypoints():
+    model, data = load(mjreach.scene_path("seven_joint_ilqr"))
+    points = np.array([[0.4, 0.2, 0.5], [0.4, -0.2, 0.4]])
+    waypoints = [(0.6, points[0], None), (1.4, points[1], (0, 0, 1, 0))]
+    plan = mjreach.plan(model, data, waypoints=iter(waypoints))
+    assert (plan.converged, plan.feasible, plan.falls_short) == (True, True, False)
+    assert plan.time[-1] == pytest.approx(1.4)
+    assert plan.hand[[30, 70]] == pytest.approx(points, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("waypoints", "message"),
+    [
+        ([], "at least one"),
+        ([(1, [0.4, 0], None)], "waypoint 1 is"),
+        ([(1, [0.4, 0, 0.4], None), "up"], "waypoint 2 is"),
+        ([(1, [0.4, 0, 0.4], None), (0.5, [0.4, 0, 0.4], None)], "after 1 s"),
+    ],
+)
+def test_plan_refuses_bad_waypoints(waypoints, message):
+    with pytest.raises(ValueError, match=message):
+        mjreach.plan(*load(mjreach.scene_path("seven_joint_ilqr")), waypoints=waypoints)
+
+
 def test_plan_refuses_what_it_cannot_do():
     model, data = load(mjreach.scene_path("demo"))
     with pytest.raises(ValueError, match="no mjreach.ilqr instance 'arm'. It has: ilqr"):

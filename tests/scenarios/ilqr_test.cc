@@ -7,10 +7,6 @@
 namespace mjreach::test {
 BOOST_AUTO_TEST_SUITE(planner)
 
-Eigen::Map<const Eigen::MatrixXd> Columns(const std::vector<double>& rows, int width) {
-  return {rows.data(), width, std::ssize(rows) / width};
-}
-
 Plan PlanMove(Sim& sim, double delta = 0.2) {
   sim.AimAtJoints(delta);
   return MakePlan(sim.m, sim.d);
@@ -59,23 +55,17 @@ BOOST_AUTO_TEST_CASE(saturation_is_reported_for_as_long_as_a_torque_is_on_its_li
   BOOST_TEST(sim.Status(kSaturation) == 0);
 }
 
-BOOST_AUTO_TEST_CASE(an_arm_that_starts_inside_a_margin_is_led_out_gently) {
+BOOST_AUTO_TEST_CASE(an_arm_that_starts_outside_a_range_or_inside_a_clearance_is_led_out_gently) {
   const auto top_speed = [](Sim& sim) {
     double fastest = 0;
     sim.Run(1, [&] { fastest = std::max(fastest, Largest(sim.Speed())); });
     return fastest;
   };
-  Sim on_limit("robots/seven_joint", "ilqr");
-  on_limit.m->jnt_range[1] = 0;
-  on_limit.target().z() += 0.1;  // The margin fades with the error.
-  double inside = 0;
-  double fastest = 0;
-  on_limit.Run(1, [&] {
-    inside = std::max(inside, -on_limit.d->qpos[0]);
-    fastest = std::max(fastest, std::abs(on_limit.d->qvel[0]));
-  });
-  BOOST_TEST(fastest < 0.6);
-  BOOST_TEST(inside > 0.015);
+  Sim outside("robots/seven_joint", "ilqr");
+  outside.m->opt.disableflags |= mjDSBL_CONSTRAINT;  // The engine would push it out too.
+  outside.m->jnt_range[1] = -0.05;
+  BOOST_TEST(top_speed(outside) < 0.6);
+  BOOST_TEST(outside.d->qpos[0] <= -0.05);
 
   const std::string ball = "<geom name='ball' size='.04' pos='.1 .09 .6' contype='0'/>";
   Sim close(Chain{.world = ball}.Xml(), "ilqr", {{"obstacles", "ball"}, {"clearance", "0.06"}});
@@ -103,8 +93,8 @@ BOOST_AUTO_TEST_CASE(it_leaves_a_singularity_at_which_it_has_been_holding) {
   CHECK_REACHES(sim);
 }
 
-BOOST_AUTO_TEST_CASE(L7_a_light_penalty_is_raised_until_the_plan_is_inside_the_ranges) {
-  Sim sim("robots/seven_joint", "ilqr", {{"w_limits", "1"}});
+BOOST_AUTO_TEST_CASE(L7_no_weight_weakens_the_ranges) {
+  Sim sim("robots/seven_joint", "ilqr", {{"w_limits", "0"}, {"w_obstacles", "1"}});
   sim.target().y() += 0.25;
   sim.m->jnt_range[1] = 0.1;
   BOOST_TEST(Columns(MakePlan(sim.m, sim.d).qpos, 7).row(0).maxCoeff() <= 0.1);
@@ -146,7 +136,8 @@ BOOST_AUTO_TEST_CASE(L2_a_step_that_blows_up_holds_the_arm_and_says_why) {
   sim.AimAtJoints(0.2);
   const Warnings warnings;
   sim.Run(1.5);
-  BOOST_TEST((sim.GetCondition() >= Condition::kNotConvex));
+  BOOST_TEST(
+      (sim.GetCondition() == Condition::kNotConvex || sim.GetCondition() == Condition::kDiverged));
   BOOST_TEST(Largest(sim.qpos() - Eigen::Map<VectorXd>(sim.m->qpos0, sim.m->nq)) < 1e-3);
   BOOST_REQUIRE(warnings.seen().size() == 1U);
   BOOST_TEST(Contains(warnings.seen()[0], "Shorten timestep"));
@@ -297,6 +288,26 @@ BOOST_AUTO_TEST_CASE(auto_chooses_derivatives_and_says_why) {
     const std::string refusal = Refusal(
         [xml = arm.Xml()] { const Sim forced(xml, "ilqr", {{"derivatives", "analytic"}}); });
     BOOST_TEST(Contains(refusal, Describe(expected)) == (expected != Derivatives::kAnalytic));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(cold_plans_to_random_poses_converge, *NeedsRobots()) {
+  for (const char* robot : {kIiwa, kPanda, kUr5e}) {
+    Sim sim(SharedRobot(robot), "ilqr");
+    sim.Reset("home");
+    Random random(5);
+    int converged = 0;
+    for (int trial = 0; trial < 100; ++trial) {
+      VectorXd pose = sim.qpos();
+      for (const int joint : sim.joints) {
+        const double* range = Row(sim.m->jnt_range, joint, 2);
+        pose[sim.m->jnt_qposadr[joint]] = random(range[0], range[1]);
+      }
+      sim.AimAtPose(pose);
+      const Plan plan = MakePlan(sim.m, sim.d);
+      converged += plan.result.outcome == ilqr::Outcome::kConverged && !plan.falls_short ? 1 : 0;
+    }
+    BOOST_TEST(converged >= 99, robot << ": " << converged);
   }
 }
 

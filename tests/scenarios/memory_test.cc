@@ -51,6 +51,7 @@ BOOST_AUTO_TEST_CASE(a_step_allocates_nothing) {
       {"osc", {{"stiffness", "300"}, {"force_axes", "z"}, {"frame", "target"}}},
       {"osc", {{"avoid_self", "true"}, {"maxforce", "5 1"}, {"maxjointspeed", "1"}}},
       {"ilqr", {{"obstacles", "ball"}, {"avoid_self", "true"}, {"maxforce", "5"}}},
+      {"ilqr", {{"feedforward", "true"}, {"maxjointspeed", "1"}}},
       {"ilqr", {{"mode", "reach"}, {"horizon", "0.2"}}},
       {"ilqr", {{"derivatives", "fd"}, {"threads", "2"}, {"horizon", "0.1"}}}};
   for (const int joints : {3, 7, 12}) {

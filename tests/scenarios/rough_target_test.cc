@@ -37,7 +37,7 @@ Torques OnSampledSine(const char* controller, bool feedforward, double period, d
 }
 
 BOOST_AUTO_TEST_CASE(O7_feedforward_adds_no_kick_to_jumps) {
-  for (const char* controller : {"osc", "joint"}) {
+  for (const char* controller : kControllers) {
     for (const double period : {0.2, 0.5}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << period);
       const Torques with = OnSampledSine(controller, true, period, 0);
@@ -67,53 +67,81 @@ struct Roughness {
   double most = 0;   // The largest error that is allowed, m.
 };
 
+constexpr std::array kRoughness{Roughness{1, 1e-4, 2e-3}, Roughness{8, 1e-4, 5e-3},
+                                Roughness{17, 0, 10e-3}};
+
+struct Tracking {
+  double worst = 0;  // The largest error, m.
+  Torques torques;
+};
+
+// Over the second half of a circle at 0.5 Hz.
+Tracking OnRoughCircle(const char* controller, bool feedforward, const Roughness& rough,
+                       int integrator) {
+  Sim sim = Arm(controller, feedforward);
+  sim.m->opt.integrator = integrator;
+  const Vector3d start = sim.target();
+  Random random(1);
+  int step = 0;
+  Tracking tracking;
+  sim.Run(2, {}, [&] {
+    const double angle = kPi * sim.d->time;
+    const Vector3d goal = start + 0.1 * Vector3d(std::cos(angle) - 1, std::sin(angle), 0);
+    if (step++ % rough.every == 0) {
+      sim.target() = goal;
+      for (double& x : sim.target()) x += std::sqrt(3) * random(-rough.noise, rough.noise);
+    }
+    if (sim.d->time < 1) return;
+    tracking.worst = std::max(tracking.worst, (sim.Hand() - goal).norm());
+    tracking.torques.Add(sim.Torque());
+  });
+  return tracking;
+}
+
 BOOST_AUTO_TEST_CASE(a_rough_circle_is_followed_with_smooth_torques) {
-  for (const Roughness& rough :
-       {Roughness{1, 1e-4, 2e-3}, Roughness{8, 1e-4, 5e-3}, Roughness{17, 0, 10e-3}}) {
+  for (const Roughness& rough : kRoughness) {
     for (const int integrator : {mjINT_EULER, mjINT_RK4}) {
       BOOST_TEST_INFO_SCOPE("every " << rough.every << ", integrator " << integrator);
-      std::array<Torques, 2> torques;
-      std::array<double, 2> worst{};
-      for (const int on : {0, 1}) {
-        Sim sim = Arm("osc", on == 1);
-        sim.m->opt.integrator = integrator;
-        const Vector3d start = sim.target();
-        Random random(1);
-        int step = 0;
-        sim.Run(2, {}, [&] {
-          const double angle = kPi * sim.d->time;
-          const Vector3d goal = start + 0.1 * Vector3d(std::cos(angle) - 1, std::sin(angle), 0);
-          if (step++ % rough.every == 0) {
-            sim.target() = goal;
-            for (double& x : sim.target()) x += std::sqrt(3) * random(-rough.noise, rough.noise);
-          }
-          if (sim.d->time < 1) return;
-          worst[on] = std::max(worst[on], (sim.Hand() - goal).norm());
-          torques[on].Add(sim.Torque());
-        });
-      }
-      BOOST_TEST(worst[1] < rough.most);
-      BOOST_TEST(worst[0] > 0.05);
-      BOOST_TEST(torques[1].change < 1.3 * torques[0].change);
+      const Tracking with = OnRoughCircle("osc", true, rough, integrator);
+      const Tracking without = OnRoughCircle("osc", false, rough, integrator);
+      BOOST_TEST(with.worst < rough.most);
+      BOOST_TEST(without.worst > 0.05);
+      BOOST_TEST(with.torques.change < 1.3 * without.torques.change);
     }
   }
 }
 
-BOOST_AUTO_TEST_CASE(the_perfect_circle_is_followed_to_a_hundredth_of_a_millimetre,
-                     *NeedsRobots()) {
+BOOST_AUTO_TEST_CASE(ilqr_follows_a_rough_circle_as_closely_as_osc_must) {
+  for (const Roughness& rough : kRoughness) {
+    for (const int integrator : {mjINT_EULER, mjINT_RK4}) {
+      BOOST_TEST_INFO_SCOPE("every " << rough.every << ", integrator " << integrator);
+      BOOST_TEST(OnRoughCircle("ilqr", true, rough, integrator).worst < rough.most);
+      BOOST_TEST(OnRoughCircle("ilqr", false, rough, integrator).worst > 0.02);
+    }
+  }
+}
+
+// The largest error in the third turn of the benchmark circle.
+double OnPerfectCircle(const char* controller, int integrator) {
+  Sim sim(SharedRobot(kIiwa), controller, {{"feedforward", "true"}});
+  sim.m->opt.integrator = integrator;
+  sim.Reset("home");
+  const Vector3d start = sim.target();
+  double worst = 0;
+  sim.Run(3, {}, [&] {
+    const double angle = 2 * kPi * sim.d->time;
+    sim.target() = start + 0.1 * Vector3d(std::cos(angle) - 1, std::sin(angle), 0);
+    if (sim.d->time > 2) worst = std::max(worst, sim.PositionError());
+  });
+  return worst;
+}
+
+BOOST_AUTO_TEST_CASE(the_perfect_circle_is_followed_closely, *NeedsRobots()) {
   for (const int integrator :
        {mjINT_EULER, mjINT_RK4, mjINT_IMPLICIT, mjINT_IMPLICITFAST, mjINT_DISCRETE}) {
-    Sim sim(SharedRobot(kIiwa), "osc", {{"feedforward", "true"}});
-    sim.m->opt.integrator = integrator;
-    sim.Reset("home");
-    const Vector3d start = sim.target();
-    double worst = 0;
-    sim.Run(3, {}, [&] {
-      const double angle = 2 * kPi * sim.d->time;
-      sim.target() = start + 0.1 * Vector3d(std::cos(angle) - 1, std::sin(angle), 0);
-      if (sim.d->time > 2) worst = std::max(worst, sim.PositionError());
-    });
-    BOOST_TEST(worst < 1e-5, "integrator " << integrator << ": " << worst);
+    BOOST_TEST_INFO_SCOPE("integrator " << integrator);
+    BOOST_TEST(OnPerfectCircle("osc", integrator) < 1e-5);
+    BOOST_TEST(OnPerfectCircle("ilqr", integrator) < 1e-3);
   }
 }
 

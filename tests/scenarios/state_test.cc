@@ -17,6 +17,7 @@ const std::vector<std::pair<const char*, Keys>>& Variants() {
       {"joint", {{"route", "true"}}},
       {"ilqr", {{"route", "true"}}},
       {"ilqr", {}},
+      {"ilqr", {{"feedforward", "true"}, {"maxjointspeed", "0.2"}, {"obstacles", "ball"}}},
       {"ilqr", {{"mode", "reach"}, {"timestep", "0.01"}, {"horizon", "0.3"}}},
       {"ilqr", {{"derivatives", "fd"}, {"horizon", "0.2"}}}};
   return variants;
@@ -101,7 +102,8 @@ BOOST_AUTO_TEST_CASE(A13_an_overwritten_pose_or_a_zeroed_state_starts_afresh) {
 
 BOOST_AUTO_TEST_CASE(the_state_is_small) {
   BOOST_TEST(Sim(Arm(), "osc").m->npluginstate < 60);
-  BOOST_TEST(Sim(Arm(), "ilqr").m->npluginstate < 1100);
+  constexpr int kMultipliers = 2 * 7 * 41;  // A value and an id for each joint and knot.
+  BOOST_TEST(Sim(Arm(), "ilqr").m->npluginstate < 1100 + kMultipliers);
 }
 
 BOOST_AUTO_TEST_CASE(a_saved_model_loads_after_its_timestep_was_edited) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <boost/test/unit_test.hpp>
 #include <cmath>
+#include <vector>
 
 namespace mjreach::test {
 
@@ -13,6 +14,11 @@ namespace mjreach::test {
 template <typename Derived>
 double Largest(const Eigen::MatrixBase<Derived>& values) {
   return values.cwiseAbs().template maxCoeff<Eigen::PropagateNaN>();
+}
+
+/// A row-major table, such as a plan's, with a column for each of its rows.
+inline Eigen::Map<const Eigen::MatrixXd> Columns(const std::vector<double>& rows, int width) {
+  return {rows.data(), width, std::ssize(rows) / width};
 }
 
 }  // namespace mjreach::test

@@ -15,7 +15,7 @@ namespace {
 using Causes = std::vector<StopCause>;
 
 // A bound counts as reached within this share of a joint's range, of its torque's range, or of a
-// clearance. It must cover iLQR's margins, which are up to 2%. Much more blames idle joints.
+// clearance. With much less, a soft approach does not count. Much more blames idle joints.
 constexpr double kReachedShare = 0.03;
 
 // The singular value below which the hand is at the edge of its workspace. OSC damps below 0.08.

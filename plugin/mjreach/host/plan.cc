@@ -116,7 +116,7 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
   plan.position_error = error.head<3>().norm();
   plan.orientation_error = error.tail<3>().norm();
   plan.falls_short = planner.FallsShort(error);
-  plan.violation = planner.Violation(plan.steps);
+  plan.violation = planner.Violation(1, plan.steps);
   plan.feasible = plan.violation <= kFeasible;
   // The solver has met the bounds that lead a bad start out, but not the real ones.
   if (!plan.feasible && plan.result.outcome == ilqr::Outcome::kConverged) {

@@ -221,7 +221,9 @@ Outcome Optimizer::Iterate(bool have_policy) {
       if (Best().residual <= options_.constraint_tolerance) return Outcome::kStalled;
       result_.regularization = 0;
     }
-    if ((is_flat || is_stalled || (IsFull(step) && subproblem_.IsSettled())) &&
+    // A solve that is resumed again and again, for an iteration at a time, may never settle.
+    const bool is_last = result_.iterations >= options_.max_iterations;
+    if ((is_flat || is_stalled || (IsFull(step) && (subproblem_.IsSettled() || is_last))) &&
         !UpdateMultipliers(step > 0, is_flat || is_stalled)) {
       return Outcome::kInfeasible;
     }

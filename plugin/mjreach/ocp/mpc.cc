@@ -16,9 +16,9 @@ constexpr int kMinReachIterations = 100;
 // exceed rounding. A much larger value would leave the hand short of a small correction.
 constexpr double kTargetTolerance = 1e-6;
 
-// A problem is reported as infeasible once this many solves in a row have violated a constraint by
-// this much (rad, rad/s or m), at the knot that the arm is about to reach. With less, multipliers
-// that are still settling would count.
+// A problem is reported as infeasible once, in this many solves in a row, both the arm and its plan
+// have violated a constraint by this much (rad, rad/s or m). With less, multipliers that are still
+// settling would count.
 constexpr int kPersistentViolations = 5;
 constexpr double kReportedViolation = 1e-3;
 
@@ -105,7 +105,7 @@ void Mpc::Store(const ilqr::Result& result, bool arriving) {
   // The cost of a reach stays the same until it has arrived.
   const double share = arriving ? planner.orientation_share() : planner.NextOrientationShare(error);
   const bool violates =
-      result.violation > kReportedViolation && planner.Violation(1) > kReportedViolation;
+      result.violation > kReportedViolation && planner.Violation(0, 0) > kReportedViolation;
   const int violations = violates ? memory.summary.violations + 1 : 0;
   Condition condition = planner.FallsShort(error) ? Condition::kFallsShort : Condition::kFollowing;
   if (violations >= kPersistentViolations) condition = Condition::kInfeasible;

@@ -7,7 +7,7 @@
 namespace mjreach {
 
 /// A state is (q, v), and a control the driven joints' torque. Small problems are padded with
-/// entries that stay zero, up to one of the two sizes for which ilqr::BackwardPass is unrolled.
+/// entries that stay zero, up to one of the two sizes for which ilqr::Riccati is unrolled.
 struct PlanLayout {
   PlanLayout(int planned_dofs, int driven_joints)
       : dofs(planned_dofs),

@@ -69,10 +69,25 @@ void SetWaypoints(const Tree& tree, const ReachStart& now, Reach& reach) {
   }
 }
 
+// A posture that pulled a joint against its limit would push the hand off its target instead. So
+// it only goes as far as the ranges allow.
+double ShareInRange(const ArmState& arm, const JointVector& motion) {
+  constexpr double kRoom = 1e-3;  // rad or m. It must exceed the plan's own margin.
+  double share = 1;
+  for (Eigen::Index j = 0; j < motion.size(); ++j) {
+    const double room = motion[j] > 0 ? arm.upper_q[j] - arm.q[j] : arm.q[j] - arm.lower_q[j];
+    if (std::abs(motion[j]) > kRoom) share = std::min(share, (room - kRoom) / std::abs(motion[j]));
+  }
+  return std::max(share, 0.0);
+}
+
 void SetPosture(const ArmScale& scale, const ReachStart& now, const TaskPriorityDls& dls,
                 ReachCost& cost) {
-  cost.posture.reference = now.arm.q + PostureError(scale, now.arm, now.posture);
   const TaskPriorityDls::Inverse exact = dls.Invert(Vector6::Zero());
+  const JointVector error = PostureError(scale, now.arm, now.posture);
+  const JointVector motion =
+      dls.NullPart(exact, error.cwiseQuotient(scale.unit)).cwiseProduct(scale.unit);
+  cost.posture.reference = now.arm.q + ShareInRange(now.arm, motion) * error;
   const double weight =
       cost.weights.posture * dls.Invert(scale.Unitless(now.task.error)).secondary_gain;
   const Eigen::Index n = now.arm.q.size();
@@ -133,7 +148,8 @@ void Reach::SetUp(ArmModel& model, const ArmScale& scale, const UserWeights& use
   cost.hand.axes = now.task.axes;
   cost.hand.hand = model.tree().InLink(cost.hand.hand_link, now.hand);
   cost.hand.target = model.tree().InLink(cost.hand.target_link, now.target);
-  constraints.SetUp(model, scale, start, cost.weights.penalty, horizon.applied > 0);
+  constraints.SetUp(model, scale, start, cost.weights.penalty,
+                    horizon.applied > 0 ? scale.Unitless(now.task.error).norm() : 0);
   SetTorqueLimits(model, now, constraints);
 
   TaskPriorityDls dls;

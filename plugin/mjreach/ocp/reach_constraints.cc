@@ -18,6 +18,10 @@ constexpr double kClearanceRecoverySpeed = 2;
 constexpr double kLimitMargin = 2 * ReachConstraints::kTolerance;
 constexpr double kFollowedLimitMargin = 2e-4;
 
+// Between those, the margin is this share of the way that the arm has yet to go. Near 1 it would
+// sustain the error that it causes. With much less, it is gone before the arm has stopped.
+constexpr double kMarginShareOfWay = 0.1;
+
 // An excess speed has the penalty of the distance that it covers in this time, s. With much less,
 // its multipliers converge slowly. With much more, each step takes many Riccati recursions.
 constexpr double kSpeedPenaltyTime = 0.05;
@@ -51,7 +55,7 @@ int ReachConstraints::MaxRows() const {
 }
 
 void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
-                             const Eigen::VectorXd& start, double penalty, bool is_followed) {
+                             const Eigen::VectorXd& start, double penalty, double way) {
   const int n = model.layout().dofs;
   start_ = start.head(n);
   for (JointVector* vector : {&lower, &upper, &unit, &penalty_}) vector->resize(n);
@@ -59,7 +63,8 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
     const TreeCoordinate& coordinate = model.tree().coordinates()[i];
     const auto [least, most] = coordinate.range;
     const double margin =
-        std::min(is_followed ? kFollowedLimitMargin : kLimitMargin, 0.5 * (most - least));
+        std::min(std::clamp(kMarginShareOfWay * way, kLimitMargin, kFollowedLimitMargin),
+                 0.5 * (most - least));
     lower[i] = least + margin;
     upper[i] = std::max(most - margin, lower[i]);
     unit[i] = coordinate.slide ? scale.length : 1;

@@ -26,10 +26,10 @@ class ReachConstraints {
   [[nodiscard]] int MaxRows() const;
   [[nodiscard]] int MaxPairRows() const { return obstacles_ == nullptr ? 0 : kMaxPairs; }
 
-  /// `penalty` is for a hinge's range, per rad². `is_followed` says that an arm will move along the
-  /// plan. `model` must be captured.
+  /// `penalty` is for a hinge's range, per rad². `way` is how far an arm that follows the plan
+  /// has to go, without units, or 0 if none does. `model` must be captured.
   void SetUp(const ArmModel& model, const ArmScale& scale, const Eigen::VectorXd& start,
-             double penalty, bool is_followed);
+             double penalty, double way);
 
   /// Call this after that.
   void SetTorqueLimits(const ArmModel& model, const JointVector& least, const JointVector& most);

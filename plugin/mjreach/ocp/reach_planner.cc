@@ -153,9 +153,9 @@ Vector6 ReachPlanner::FinalError() {
   return worst;
 }
 
-double ReachPlanner::Violation(int last) {
+double ReachPlanner::Violation(int first, int last) {
   double worst = 0;
-  for (int k = 1; k <= last; ++k) {
+  for (int k = first; k <= last; ++k) {
     worst = std::max(worst, reach_.constraints.Violation(StateAt(k)));
   }
   return worst;

@@ -49,8 +49,8 @@ class ReachPlanner {
   /// orientation at any of them.
   Vector6 FinalError();
 
-  /// The largest ReachConstraints::Violation() after its start, up to this knot.
-  double Violation(int last);
+  /// The largest ReachConstraints::Violation() from one knot to another.
+  double Violation(int first, int last);
 
   /// Whether that error is too large to count as having arrived.
   [[nodiscard]] bool FallsShort(const Vector6& error) const;
