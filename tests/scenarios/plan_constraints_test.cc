@@ -107,7 +107,7 @@ BOOST_AUTO_TEST_CASE(the_running_arm_meets_them_all_at_once) {
     double nearest = HUGE_VAL;
     double fastest = 0;
     double furthest = 0;
-    sim.Run(5, [&] {
+    sim.Run(8, [&] {
       nearest = std::min(nearest, sim.DistanceTo("ball"));
       fastest = std::max(fastest, Largest(sim.Speed()));
       furthest = std::max(furthest, sim.d->qpos[0]);

@@ -23,15 +23,17 @@ struct Leg {
 std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, IlqrController& controller,
                            FrozenArm& arm, const TimedPose& to) {
   const IkGoal goal{to.pose, to.axes};
-  if (!controller.task()->obstacles().empty()) {
-    Trajectory route(arm.size());
-    if (!RoutePlanner::IsRoute(controller.router().Plan(m, d, goal, 0, route))) return {};
-    return Leg{to.time, route.End(), route};
-  }
   IkSolver solver(arm);
-  const IkSolver::Attempt attempt = NearestSolution(arm, solver, nullptr, goal, 0);
-  if (!attempt.solved) return {};
-  return Leg{to.time, attempt.q, {}};
+  const IkSolver::Attempt nearest = NearestSolution(arm, solver, nullptr, goal, 0);
+  if (!nearest.solved) return {};
+  if (controller.task()->obstacles().empty()) return Leg{to.time, nearest.q, {}};
+  // A route to the pose itself would rather flip the shoulder than go round a small obstacle.
+  Trajectory route(arm.size());
+  for (const RouteGoal& end : {RouteGoal(nearest.q), RouteGoal(goal)}) {
+    if (RoutePlanner::IsRoute(controller.router().Plan(m, d, end, 0, route)))
+      return Leg{to.time, route.End(), route};
+  }
+  return {};
 }
 
 }  // namespace
