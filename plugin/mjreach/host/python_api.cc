@@ -72,13 +72,16 @@ extern "C" MJREACH_API void mjreach_internal_plan(const mjModel* m, const mjData
     const Sender send{receive};
     const mjreach::ilqr::Result& result = plan.result;
     const auto is = [](bool flag) { return flag ? 1.0 : 0.0; };
+    std::vector<double> time(plan.steps + 1);
+    for (int k = 0; k <= plan.steps; ++k) time[k] = k * plan.timestep;
+    send("time", time);
     send("qpos", plan.qpos);
     send("qvel", plan.qvel);
     send("torque", plan.torque);
     send("hand", plan.hand);
     send("gains", plan.gains);
-    send("figures", {plan.timestep, result.cost, static_cast<double>(result.iterations),
-                     plan.violation, plan.position_error, plan.orientation_error});
+    send("figures", {result.cost, static_cast<double>(result.iterations), plan.violation,
+                     plan.position_error, plan.orientation_error});
     send("flags", {is(result.outcome == mjreach::ilqr::Outcome::kConverged), is(plan.falls_short),
                    is(plan.feasible)});
     send("seconds", {plan.seconds, result.seconds.derivatives, result.seconds.backward,

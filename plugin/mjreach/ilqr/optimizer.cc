@@ -124,6 +124,7 @@ void Optimizer::Begin(StructuredProblem& problem, ConstVector start, const Optio
   result_.regularization = options.regularization;
   next_watchdog_ = 2;  // Before that, the trajectory is not in a valley yet.
   pending_ = false;
+  MarkDifferentiated(nullptr);
   growth_ = 1;
   last_change_ = kInfinity;
   subproblem_.model.Fit(shape);
@@ -191,6 +192,8 @@ Result Optimizer::Run(bool warm) {
     result_.outcome = Iterate(warm);
   }
   AcceptBest();
+  // A trial that was turned down may have left its dynamics in the model.
+  if (result_.outcome == Outcome::kStalled || result_.outcome == Outcome::kInfeasible) Linearize();
   if (problem_->IsInvertible() && std::isfinite(at_.merit)) EnforceBounds(guess_merit);
   result_.cost = at_.cost;
   result_.violation = at_.violation;
@@ -227,7 +230,7 @@ Outcome Optimizer::Iterate(bool have_policy) {
         !UpdateMultipliers(step > 0, is_flat || is_stalled)) {
       return Outcome::kInfeasible;
     }
-    linearized = !pending_;
+    linearized = !pending_ && at_.is_differentiated;
     AcceptBest();
   }
 }
@@ -235,6 +238,11 @@ Outcome Optimizer::Iterate(bool have_policy) {
 void Optimizer::Linearize() {
   const Stopwatch watch(result_.seconds.derivatives);
   problem_->Expand(at_, subproblem_.model);
+  MarkDifferentiated(&at_);
+}
+
+void Optimizer::MarkDifferentiated(Trajectory* trajectory) {
+  for (Trajectory* each : {&at_, &trial_, &best_}) each->is_differentiated = each == trajectory;
 }
 
 bool Optimizer::SolveSubproblem(bool has_gaps) {
@@ -271,7 +279,7 @@ double Optimizer::LineSearch() {
   for (int halving = 0; halving <= kMaxHalvings; ++halving, step /= 2) {
     const double expected = step * (subproblem_.policy.slope + step * subproblem_.policy.curvature);
     const double sufficient = before + kSufficientReduction * expected;
-    const double merit = Try(step);
+    const double merit = Try(step, step == 1 && result_.regularization == 0);
     if (merit < sufficient) {
       reduction_ratio_ = (merit - before) / expected;
       KeepTrial();
@@ -362,9 +370,14 @@ bool Optimizer::UpdateMultipliers(bool has_stepped, bool is_stationary) {
   return true;
 }
 
-// Rolls the policy out into the trial, and returns its merit.
-double Optimizer::Try(double step) {
-  const Stopwatch watch(result_.seconds.rollouts);
+// Rolls the policy out into the trial, and returns its merit. One that is likely to be the next
+// iterate is differentiated in the same pass.
+double Optimizer::Try(double step, bool is_promising) {
+  trial_.is_differentiated = false;
+  if (is_promising && problem_->IsInvertible() && result_.iterations + 1 < options_.max_iterations)
+    MarkDifferentiated(&trial_);
+  const Stopwatch watch(trial_.is_differentiated ? result_.seconds.derivatives
+                                                 : result_.seconds.rollouts);
   return Price(problem_->IsInvertible()
                    ? Rollout::Invert(*problem_, setting_, at_, subproblem_, step, trial_)
                    : rollout_.Follow(*problem_, setting_, at_, subproblem_, step, trial_));

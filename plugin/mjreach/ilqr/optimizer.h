@@ -49,7 +49,8 @@ class Optimizer {
   bool AdaptRegularization(double step);
   bool RaiseRegularization(double factor);
   bool UpdateMultipliers(bool has_stepped, bool is_stationary);
-  double Try(double step);
+  double Try(double step, bool is_promising = false);
+  void MarkDifferentiated(Trajectory* trajectory);
   double Price(bool is_finite);
   void KeepTrial();
   void AcceptBest();

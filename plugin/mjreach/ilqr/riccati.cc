@@ -291,19 +291,14 @@ class SizedRiccati final : public Riccati {
     return is_positive;
   }
 
-  // With known sizes, four rows at a time stay in registers.
+  // With known sizes, all rows are solved together, so that their chains of results overlap.
   void SolveGains(Eigen::Map<Matrix<NX, NU>>& Kt, auto n) const {
     if constexpr (NX == kDynamic) {
       for (Eigen::Index i = 0; i < nx_; ++i) {
         SolveLdl<double>(factor_.data(), n, [&](Eigen::Index j) -> double& { return Kt(i, j); });
       }
     } else {
-      for (Eigen::Index i = 0; i < nx_; i += 4) {
-        Matrix<4, NU> strip = Kt.template middleRows<4>(i);
-        SolveLdl<Eigen::Vector4d>(factor_.data(), n,
-                                  [&strip](Eigen::Index j) { return strip.col(j); });
-        Kt.template middleRows<4>(i) = strip;
-      }
+      SolveLdl<Matrix<NX, 1>>(factor_.data(), n, [&Kt](Eigen::Index j) { return Kt.col(j); });
     }
   }
 

@@ -52,9 +52,9 @@ bool Rollout::Guess(StructuredProblem& problem, const Setting& setting, Trajecto
 }
 
 bool Rollout::Invert(StructuredProblem& problem, const Setting& setting, const Trajectory& at,
-                     const Subproblem& subproblem, double alpha, Trajectory& trial) {
+                     Subproblem& subproblem, double alpha, Trajectory& trial) {
   subproblem.Predict(setting, at, alpha, trial);
-  problem.Invert(trial);
+  problem.Invert(trial, trial.is_differentiated ? &subproblem.model : nullptr);
   trial.cost = 0;
   for (int k = 0; k < setting.shape.steps; ++k) {
     trial.cost += problem.Cost(k, trial.x.col(k).data(), trial.u.col(k).data());

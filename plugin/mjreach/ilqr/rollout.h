@@ -20,9 +20,10 @@ class Rollout {
   bool Follow(StructuredProblem& problem, const Setting& setting, const Trajectory& at,
               Subproblem& subproblem, double alpha, Trajectory& trial);
 
-  /// The same for an invertible problem, whose states are those that the model predicts.
+  /// The same for an invertible problem, whose states are those that the model predicts. It
+  /// also overwrites the model's dynamics if the trial is marked as differentiated.
   static bool Invert(StructuredProblem& problem, const Setting& setting, const Trajectory& at,
-                     const Subproblem& subproblem, double alpha, Trajectory& trial);
+                     Subproblem& subproblem, double alpha, Trajectory& trial);
 
  private:
   Eigen::VectorXd predicted_, change_;

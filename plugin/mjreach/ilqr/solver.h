@@ -57,7 +57,7 @@ enum class Outcome {
 
 /// Wall time spent in each phase, s.
 struct PhaseTimes {
-  double derivatives = 0;  ///< In Problem::Linearize().
+  double derivatives = 0;  ///< In Problem::Linearize(), and in any rollout that shares its work.
   double backward = 0;     ///< In the Riccati recursion.
   double rollouts = 0;     ///< In the first guess and the line searches.
 };

@@ -26,8 +26,9 @@ class StructuredProblem : public Problem {
   /// their bounds. Bounds() only applies to the first guess, and to one last rollout.
   [[nodiscard]] virtual bool IsInvertible() const { return false; }
 
-  /// Sets the controls to those that cause the states.
-  virtual void Invert(Trajectory& /*trajectory*/) {}
+  /// Sets the controls to those that cause the states. Unless `model` is null, it also writes the
+  /// dynamics there, which shares much of the work. Expand() then has no need to.
+  virtual void Invert(Trajectory& /*trajectory*/, LqModel* /*model*/) {}
 
   /// What Step() returns.
   virtual double Cost(int /*k*/, const double* /*x*/, const double* /*u*/) { return 0; }

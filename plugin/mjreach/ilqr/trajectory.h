@@ -108,6 +108,7 @@ struct Trajectory {
   Eigen::MatrixXd x, u;  ///< A column for each knot or step.
   Rows rows;
   double cost = 0;
+  bool is_differentiated = false;  ///< Whether LqModel::Dynamics() are those of this trajectory.
 
   // Lagrangian::Price() sets the rest.
   double merit = 0;      ///< The cost and the rows' penalties.

@@ -43,13 +43,12 @@ class AnalyticDynamics final : public PlanDynamics {
     for (int first = 0; first < steps; first += kLanes) {
       Evaluate(x, first, steps);
       for (int j = 0; j < layout_.driven; ++j) u_[driven_[j]] = Gather(u, j, first, steps);
-      knots_.ForwardDynamics(u_.data(), timestep);
-      knots_.Differentiate(timestep);
-      Scatter(first, std::min(kLanes, steps - first), timestep, derivatives);
+      Differentiate(first, steps, timestep, derivatives);
     }
   }
 
-  void Invert(ilqr::Trajectory& trajectory, int steps, double timestep) override {
+  void Invert(ilqr::Trajectory& trajectory, int steps, double timestep,
+              ilqr::LqModel* derivatives) override {
     const Eigen::MatrixXd& x = trajectory.x;
     for (int first = 0; first < steps; first += kLanes) {
       Evaluate(x, first, steps);
@@ -60,6 +59,7 @@ class AnalyticDynamics final : public PlanDynamics {
       for (int k = first; k < std::min(first + kLanes, steps); ++k) {
         for (int j = 0; j < layout_.driven; ++j) trajectory.u(j, k) = u_[driven_[j]][k - first];
       }
+      if (derivatives != nullptr) Differentiate(first, steps, timestep, *derivatives);
     }
   }
 
@@ -77,6 +77,12 @@ class AnalyticDynamics final : public PlanDynamics {
     }
     knots_.ForwardKinematics(q_.data());
     knots_.ComputeMassAndBias(v_.data());
+  }
+
+  void Differentiate(int first, int end, double timestep, ilqr::LqModel& derivatives) {
+    knots_.ForwardDynamics(u_.data(), timestep);
+    knots_.Differentiate(timestep);
+    Scatter(first, std::min(kLanes, end - first), timestep, derivatives);
   }
 
   // The derivative of v + h a.

@@ -29,8 +29,9 @@ class PlanDynamics {
                          double timestep, ilqr::LqModel& derivatives) = 0;
 
   /// The inverse of Step(), along a trajectory. Only the analytic dynamics of a fully driven arm
-  /// have one.
-  virtual void Invert(ilqr::Trajectory& /*trajectory*/, int /*steps*/, double /*timestep*/) {}
+  /// have one. Unless `derivatives` is null, it also does what Linearize() does.
+  virtual void Invert(ilqr::Trajectory& /*trajectory*/, int /*steps*/, double /*timestep*/,
+                      ilqr::LqModel* /*derivatives*/) {}
 };
 
 /// The tree's own dynamics, with exact derivatives taken four knots at a time.

@@ -70,8 +70,10 @@ void ReachProblem::Steer(int k, ilqr::ConstVector x, ilqr::ConstVector predicted
 
 void ReachProblem::Expand(ilqr::Trajectory& at, ilqr::LqModel& model) {
   const int steps = reach_.steps;
-  model_.dynamics().Linearize({at.x.data(), at.x.rows(), steps + 1},
-                              {at.u.data(), at.u.rows(), steps}, reach_.cost.timestep, model);
+  if (!at.is_differentiated) {
+    model_.dynamics().Linearize({at.x.data(), at.x.rows(), steps + 1},
+                                {at.u.data(), at.u.rows(), steps}, reach_.cost.timestep, model);
+  }
   inverse_.SetLinearization(model, steps);
   for (int k = 0; k <= steps; ++k) {
     const double* torque = k < steps ? at.u.col(k).data() : nullptr;
@@ -85,8 +87,8 @@ void ReachProblem::Constrain(int k, const double* x, const double* u, ilqr::Rows
   if (IsInvertible() && !knot.IsFinal()) reach_.constraints.AddTorqueRows(knot, rows);
 }
 
-void ReachProblem::Invert(ilqr::Trajectory& trajectory) {
-  model_.dynamics().Invert(trajectory, reach_.steps, reach_.cost.timestep);
+void ReachProblem::Invert(ilqr::Trajectory& trajectory, ilqr::LqModel* model) {
+  model_.dynamics().Invert(trajectory, reach_.steps, reach_.cost.timestep, model);
 }
 
 }  // namespace mjreach

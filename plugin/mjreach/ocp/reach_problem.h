@@ -38,7 +38,7 @@ class ReachProblem final : public ilqr::StructuredProblem {
   [[nodiscard]] bool IsInvertible() const override {
     return model_.IsAnalytic() && model_.IsFullyActuated();
   }
-  void Invert(ilqr::Trajectory& trajectory) override;
+  void Invert(ilqr::Trajectory& trajectory, ilqr::LqModel* model) override;
   double Cost(int k, const double* x, const double* u) override;
 
  private:

@@ -115,19 +115,19 @@ def plan(
     packed = (ctypes.c_double * len(numbers))(*numbers) if numbers else None
     count = -1 if waypoints is None else len(numbers) // 9
     parts = _library.call("mjreach_internal_plan", *pointers, name.encode(), limit, packed, count)
-    timestep, cost, iterations, violation, position_error, orientation_error = parts["figures"]
+    cost, iterations, violation, position_error, orientation_error = parts["figures"]
     converged, falls_short, feasible = map(bool, parts["flags"])
-    hand = np.frombuffer(parts["hand"]).reshape(-1, 3)
-    knots, joints = len(hand), len(parts["joints"])
+    knots, joints = len(parts["time"]), len(parts["joints"])
+    driven = len(parts["torque"]) // (knots - 1)
     phases = ("total", "derivatives", "backward", "rollouts")
     return Plan(
         joints=tuple(parts["joints"]),
-        time=np.arange(knots) * timestep,
-        qpos=np.frombuffer(parts["qpos"]).reshape(knots, joints),
-        qvel=np.frombuffer(parts["qvel"]).reshape(knots, joints),
-        torque=np.frombuffer(parts["torque"]).reshape(knots - 1, -1),
-        gains=np.frombuffer(parts["gains"]).reshape(knots - 1, -1, 2 * joints),
-        hand=hand,
+        time=np.ndarray(knots, buffer=parts["time"]),
+        qpos=np.ndarray((knots, joints), buffer=parts["qpos"]),
+        qvel=np.ndarray((knots, joints), buffer=parts["qvel"]),
+        torque=np.ndarray((knots - 1, driven), buffer=parts["torque"]),
+        gains=np.ndarray((knots - 1, driven, 2 * joints), buffer=parts["gains"]),
+        hand=np.ndarray((knots, 3), buffer=parts["hand"]),
         cost=cost,
         iterations=int(iterations),
         converged=converged,
