@@ -1,10 +1,9 @@
 #include "mjreach/ilqr/riccati.h"
 
-#include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "mjreach/ilqr/box_qp.h"
+#include "mjreach/ilqr/small_products.h"
 #include "mjreach/math/ldl.h"
 #include "mjreach/math/types.h"
 
@@ -20,62 +19,6 @@ constexpr double kOnBound = 0.01;
 // The share of the regularisation that is added to Quu itself, so that it becomes convex even where
 // a control has no cost. Near 1 it would weaken the feedback gains.
 constexpr double kQuuRegularization = 1e-6;
-
-// c = a b, or c += a b if `kAdds`, where a is zero beyond its first `depth` columns. With known
-// sizes, up to 8 x 4 entries of c stay in registers while they are summed.
-template <bool kAdds, typename C, typename A, typename B>
-void Multiply(C& c, const A& a, const B& b, Eigen::Index depth) {
-  if constexpr (A::RowsAtCompileTime == kDynamic) {
-    if (!kAdds) c.setZero();
-    for (Eigen::Index j = 0; j < b.cols(); ++j) {
-      for (Eigen::Index k = 0; k < depth; ++k) c.col(j) += a.col(k) * b(k, j);
-    }
-  } else {
-    constexpr int kRows = A::RowsAtCompileTime % 8 == 0 ? 8 : 4;
-    constexpr int kColumns = std::min<int>(B::ColsAtCompileTime, 4);
-    for (Eigen::Index i = 0; i < a.rows(); i += kRows) {
-      for (Eigen::Index j = 0; j < b.cols(); j += kColumns) {
-        std::array<Eigen::Matrix<double, kRows, 1>, kColumns> sums;
-        MJREACH_UNROLL
-        for (int s = 0; s < kColumns; ++s) {
-          sums[s] = a.template block<kRows, 1>(i, 0) * b(0, j + s);
-          if (kAdds) sums[s] += c.template block<kRows, 1>(i, j + s);
-        }
-        for (Eigen::Index k = 1; k < depth; ++k) {
-          MJREACH_UNROLL
-          for (int s = 0; s < kColumns; ++s)
-            sums[s] += a.template block<kRows, 1>(i, k) * b(k, j + s);
-        }
-        MJREACH_UNROLL
-        for (int s = 0; s < kColumns; ++s) c.template block<kRows, 1>(i, j + s) = sums[s];
-      }
-    }
-  }
-}
-
-void SetProduct(auto&& c, const auto& a, const auto& b, Eigen::Index depth) {
-  Multiply<false>(c, a, b, depth);
-}
-
-void AddProduct(auto&& c, const auto& a, const auto& b, Eigen::Index depth) {
-  Multiply<true>(c, a, b, depth);
-}
-
-// sum = a + a'. Blocks of 4 x 4 are transposed in registers.
-template <typename A, typename Sum>
-void AddTranspose(const A& a, Sum& sum) {
-  if constexpr (A::RowsAtCompileTime == kDynamic) {
-    sum = a + a.transpose();
-  } else {
-    for (Eigen::Index i = 0; i < a.rows(); i += 4) {
-      for (Eigen::Index j = 0; j < a.rows(); j += 4) {
-        Eigen::Matrix4d block = a.template block<4, 4>(j, i);
-        block.transposeInPlace();
-        sum.template block<4, 4>(i, j) = a.template block<4, 4>(i, j) + block;
-      }
-    }
-  }
-}
 
 // V is the cost to go and Q the cost of one step plus V after it, both to second order in
 // z = (x, u). Of Q only the blocks on and above the diagonal are kept. So it is with V, if the step
@@ -101,6 +44,7 @@ class SizedRiccati final : public Riccati {
     d_.resize(nu_);
     FtV_.resize(nz, nx_);
     ftW_.resize(nz, nx_ / 2);
+    X_.resize(nx_ / 2, nx_ / 2);
     E_.resize(nx_ / 2, nx_ / 2);
     W_.resize(nx_ / 2, nx_ / 2);
     GtVx_.resize(nx_ / 2);
@@ -199,13 +143,13 @@ class SizedRiccati final : public Riccati {
   // E = S' Vxx G and W = G' Vxx G.
   [[gnu::flatten]] void StepBackSemiImplicitly(const double* dynamics, double h) {
     const Eigen::Index n = nx_ / 2;
-    const Eigen::Index depth = n - padding_;
+    const Eigen::Index used = n - padding_;
     const Eigen::Map<const Matrix<NZ, NV>> ft(dynamics, nx_ + nu_, n);
     const auto fqt = ft.template topRows<NV>(n);
 
     Vx_ = Qz_.template head<NX>(nx_);
     GtVx_ = h * Vx_.template head<NV>(n) + Vx_.template segment<NV>(n, n);
-    SetProduct(Qz_, ft, GtVx_, depth);
+    SetProduct(Qz_, ft, GtVx_, used);
     Qz_.template head<NV>(n) += Vx_.template head<NV>(n);
 
     auto Vqq = Q_.template topLeftCorner<NV, NV>(n, n);
@@ -214,15 +158,18 @@ class SizedRiccati final : public Riccati {
     auto half = ftW_.template topRows<NV>(n);
     half = 0.5 * (h * (E_ + Vqv) + Q_.template block<NV, NV>(n, n, n, n));
     AddTranspose(half, W_);
-    SetProduct(ftW_, ft, W_, depth);
+    SetProduct(ftW_, ft, W_, used);
     ftW_.template topRows<NV>(n) += E_;
 
     SetProduct(Q_.template rightCols<NU>(nu_), ftW_, ft.template bottomRows<NU>(nu_).transpose(),
-               depth);
+               used);
     SetProduct(Q_.template block<NX, NV>(0, n, nx_, n), ftW_.template topRows<NX>(nx_),
-               ft.template middleRows<NV>(n, n).transpose(), depth);
-    AddProduct(Vqq, ftW_.template topRows<NV>(n), fqt.transpose(), depth);
-    AddProduct(Vqq, fqt, E_.transpose(), depth);
+               ft.template middleRows<NV>(n, n).transpose(), used);
+    // What is left is X + X', for X = (fq' W / 2 + E) fq.
+    E_ = 0.5 * (E_ + ftW_.template topRows<NV>(n));
+    SetProduct(X_, E_, fqt.transpose(), used);
+    AddTranspose(X_, W_);
+    Vqq += W_;
   }
 
   // Minimises Q over u, which gives this knot's policy and the cost to go from it.
@@ -232,7 +179,8 @@ class SizedRiccati final : public Riccati {
     const auto Qu = Qz_.template segment<NU>(nx_, nu_);
     Quu_ = Q_.template bottomRightCorner<NU, NU>(nu_, nu_);
     if (regularization > 0) {
-      const double floor = kQuuRegularization * Quu_.diagonal().cwiseAbs().maxCoeff() + 1e-100;
+      const double largest = Quu_.diagonal().head(nu_ - padding_).cwiseAbs().maxCoeff();
+      const double floor = kQuuRegularization * largest + 1e-100;
       Quu_.diagonal() +=
           kQuuRegularization * regularization * Quu_.diagonal().cwiseAbs().cwiseMax(floor);
     }
@@ -344,7 +292,7 @@ class SizedRiccati final : public Riccati {
   Matrix<NU, 1> d_;
   Matrix<NZ, NX> FtV_;
   Matrix<NZ, NV> ftW_;
-  Matrix<NV, NV> E_, W_;
+  Matrix<NV, NV> E_, W_, X_;
   Matrix<NV, 1> GtVx_;
 };
 
