@@ -11,6 +11,7 @@ endif()
 option(MJREACH_TESTS "Build the tests, the benchmarks and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MJREACH_LESSONS "Build the workbook" ${PROJECT_IS_TOP_LEVEL})
 option(MJREACH_AVX "Use AVX on x86-64, as MuJoCo's own builds do" ON)
+option(MJREACH_FMA "With GCC, plan with fused multiply-adds on processors that have them" ON)
 option(MJREACH_WERROR "Treat warnings as errors" OFF)
 set(MJREACH_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

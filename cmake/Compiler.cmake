@@ -10,7 +10,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
-# Fused multiply-adds stay off, so that a build gives the same bits on every processor.
+# The compiler fuses no multiply and add, except where MJREACH_FMA asks for that.
 add_compile_options(-Wall -Wextra -Wno-psabi -fno-math-errno -ffp-contract=off)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC takes Eigen's matrices with inline storage for uninitialised or overrun.

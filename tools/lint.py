@@ -32,7 +32,8 @@ def tidy(only: list[str]) -> bool:
         return False
     commands = json.loads((BUILD / "compile_commands.json").read_text())
     for entry in commands:
-        entry["command"] = entry["command"].replace("-fno-tree-loop-distribute-patterns", "")
+        for flag in ("-fno-tree-loop-distribute-patterns", "-mmove-max=256", "-mstore-max=256"):
+            entry["command"] = entry["command"].replace(flag, "")
     (BUILD / "compile_commands.json").write_text(json.dumps(commands))
     units = sorted({entry["file"] for entry in commands})
 

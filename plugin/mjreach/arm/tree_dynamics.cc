@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <type_traits>
 
+#include "mjreach/math/fused.h"
 #include "mjreach/math/ldl.h"
 
 namespace mjreach {
@@ -16,6 +18,13 @@ Sym3<T> Commutator(const Vec3<T>& w, const Sym3<T>& S) {
   const Vec3<T> y = Cross(w, {S.xy, S.yy, S.yz});
   const Vec3<T> z = Cross(w, {S.xz, S.yz, S.zz});
   return {x.x + x.x, y.y + y.y, z.z + z.z, x.y + y.x, x.z + z.x, y.z + z.y};
+}
+
+// The planner spends its time on packs, so only they are compiled twice.
+template <typename T>
+void RunKernel(auto work) {
+  if constexpr (std::is_same_v<T, Lanes>) return WithFma(work);
+  work();
 }
 
 }  // namespace
@@ -42,53 +51,57 @@ TreeDynamics<T>::TreeDynamics(const Tree& tree)
 
 template <typename T>
 void TreeDynamics<T>::ForwardKinematics(const T* q) {
-  ExpandPositions(tree_, q, q_.data());
-  PlaceLinks(tree_, q_.data(), frames_.data());
+  RunKernel<T>([&] {
+    ExpandPositions(tree_, q, q_.data());
+    PlaceLinks(tree_, q_.data(), frames_.data());
+  });
 }
 
 template <typename T>
 void TreeDynamics<T>::ComputeMassAndBias(const T* v) {
-  if (!map_.IsIdentity()) {
-    map_.Expand(v, v_.data());
-    v = v_.data();
-  }
-  const std::vector<Link>& links = tree_.links();
-  for (int i = 0; i < n_; ++i) {
-    const LinkFrame<T>& frame = frames_[i];
-    LinkMotion& here = motions_[i];
-    v_[i] = v[i];
-    if (links[i].parent >= 0) {
-      const LinkMotion& parent = motions_[links[i].parent];
-      here.axis_rate = CrossMotion(parent.velocity, frame.axis);
-      here.velocity = parent.velocity + frame.axis * v[i];
-      here.acceleration = parent.acceleration + here.axis_rate * v[i];
-    } else {
-      here.axis_rate = here.acceleration = {};
-      here.velocity = frame.axis * v[i];
+  RunKernel<T>([&] {
+    if (!map_.IsIdentity()) {
+      map_.Expand(v, v_.data());
+      v = v_.data();
     }
-    here.composite = here.inertia = Transformed(links[i].inertia, frame.rotation, frame.position);
-    here.weight = Transformed(links[i].weight, frame.rotation, frame.position);
-    here.momentum = here.inertia * here.velocity;
-    here.force = here.inertia * here.acceleration + CrossForce(here.velocity, here.momentum);
-  }
+    const std::vector<Link>& links = tree_.links();
+    for (int i = 0; i < n_; ++i) {
+      const LinkFrame<T>& frame = frames_[i];
+      LinkMotion& here = motions_[i];
+      v_[i] = v[i];
+      if (links[i].parent >= 0) {
+        const LinkMotion& parent = motions_[links[i].parent];
+        here.axis_rate = CrossMotion(parent.velocity, frame.axis);
+        here.velocity = parent.velocity + frame.axis * v[i];
+        here.acceleration = parent.acceleration + here.axis_rate * v[i];
+      } else {
+        here.axis_rate = here.acceleration = {};
+        here.velocity = frame.axis * v[i];
+      }
+      here.composite = here.inertia = Transformed(links[i].inertia, frame.rotation, frame.position);
+      here.weight = Transformed(links[i].weight, frame.rotation, frame.position);
+      here.momentum = here.inertia * here.velocity;
+      here.force = here.inertia * here.acceleration + CrossForce(here.velocity, here.momentum);
+    }
 
-  const Vec3<T> up = Broadcast<T>(tree_.gravity() * -1.0);
-  std::fill(mass_.begin(), mass_.end(), T{});
-  for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
-    LinkMotion& here = motions_[i];
-    bias_[i] = Dot(frames_[i].axis, here.force + here.weight * up);
-    here.unit_force = here.composite * frames_[i].axis;
-    for (int j = i; j >= 0; j = links[j].parent) {
-      mass_[i * n_ + j] = Dot(frames_[j].axis, here.unit_force);
+    const Vec3<T> up = Broadcast<T>(tree_.gravity() * -1.0);
+    std::fill(mass_.begin(), mass_.end(), T{});
+    for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
+      LinkMotion& here = motions_[i];
+      bias_[i] = Dot(frames_[i].axis, here.force + here.weight * up);
+      here.unit_force = here.composite * frames_[i].axis;
+      for (int j = i; j >= 0; j = links[j].parent) {
+        mass_[i * n_ + j] = Dot(frames_[j].axis, here.unit_force);
+      }
+      mass_[i * n_ + i] += links[i].armature;
+      if (links[i].parent < 0) continue;
+      LinkMotion& parent = motions_[links[i].parent];
+      parent.force += here.force;
+      parent.composite += here.composite;
+      parent.weight += here.weight;
     }
-    mass_[i * n_ + i] += links[i].armature;
-    if (links[i].parent < 0) continue;
-    LinkMotion& parent = motions_[links[i].parent];
-    parent.force += here.force;
-    parent.composite += here.composite;
-    parent.weight += here.weight;
-  }
-  if (!map_.IsIdentity()) ProjectMassAndBias();
+    if (!map_.IsIdentity()) ProjectMassAndBias();
+  });
 }
 
 template <typename T>
@@ -236,37 +249,40 @@ const T* TreeDynamics<T>::ProjectForces() {
 
 template <typename T>
 void TreeDynamics<T>::Differentiate(double timestep) {
-  map_.Expand(a_.data(), link_acceleration_.data());
-  const std::vector<Link>& links = tree_.links();
-  for (int i = 0; i < n_; ++i) DifferentiateLink(i);
-  for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
-    DifferentiateForces(i);
-    const Polynomial& damping = links[i].damping;
-    const T curvature = (v_[i] < 0 ? T{} - 2.0 : T{} + 2.0) * damping[1] + 6.0 * damping[2] * v_[i];
-    forces_[2 * n_ * i + i] += Slope(links[i].stiffness, q_[i] - links[i].spring_reference);
-    forces_[2 * n_ * i + n_ + i] +=
-        Slope(damping, Abs(v_[i])) + timestep * curvature * link_acceleration_[i];
-    if (links[i].parent < 0) continue;
-    LinkDerivatives& parent = link_derivatives_[links[i].parent];
-    parent.force += link_derivatives_[i].force;
-    parent.momentum += link_derivatives_[i].momentum;
-    parent.inertia_rate += link_derivatives_[i].inertia_rate;
-  }
-
-  const T* forces = map_.IsIdentity() ? forces_.data() : ProjectForces();
-  WithSize(size_, [this, forces](auto n) {
-    for (Eigen::Index i = 0; i < n; ++i) {
-      std::array<T, kMaxJoints> inverse;  // Row i. Apart from the result, it stays in registers.
-      for (Eigen::Index k = 0; k < n; ++k) inverse[k] = T{} + (k == i ? 1.0 : 0.0);
-      SolveLdlVector(factor_.data(), n, inverse.data());
-      T* row = &derivatives_[3 * n * i];
-      for (Eigen::Index j = 0; j < 2 * n; ++j) {
-        T sum{};
-        for (Eigen::Index k = 0; k < n; ++k) sum -= inverse[k] * forces[2 * n * k + j];
-        row[j] = sum;
-      }
-      for (Eigen::Index k = 0; k < n; ++k) row[2 * n + k] = inverse[k];
+  RunKernel<T>([&] {
+    map_.Expand(a_.data(), link_acceleration_.data());
+    const std::vector<Link>& links = tree_.links();
+    for (int i = 0; i < n_; ++i) DifferentiateLink(i);
+    for (int i = static_cast<int>(n_) - 1; i >= 0; --i) {
+      DifferentiateForces(i);
+      const Polynomial& damping = links[i].damping;
+      const T curvature =
+          (v_[i] < 0 ? T{} - 2.0 : T{} + 2.0) * damping[1] + 6.0 * damping[2] * v_[i];
+      forces_[2 * n_ * i + i] += Slope(links[i].stiffness, q_[i] - links[i].spring_reference);
+      forces_[2 * n_ * i + n_ + i] +=
+          Slope(damping, Abs(v_[i])) + timestep * curvature * link_acceleration_[i];
+      if (links[i].parent < 0) continue;
+      LinkDerivatives& parent = link_derivatives_[links[i].parent];
+      parent.force += link_derivatives_[i].force;
+      parent.momentum += link_derivatives_[i].momentum;
+      parent.inertia_rate += link_derivatives_[i].inertia_rate;
     }
+
+    const T* forces = map_.IsIdentity() ? forces_.data() : ProjectForces();
+    WithSize(size_, [this, forces](auto n) {
+      for (Eigen::Index i = 0; i < n; ++i) {
+        std::array<T, kMaxJoints> inverse;  // Row i. Apart from the result, it stays in registers.
+        for (Eigen::Index k = 0; k < n; ++k) inverse[k] = T{} + (k == i ? 1.0 : 0.0);
+        SolveLdlVector(factor_.data(), n, inverse.data());
+        T* row = &derivatives_[3 * n * i];
+        for (Eigen::Index j = 0; j < 2 * n; ++j) {
+          T sum{};
+          for (Eigen::Index k = 0; k < n; ++k) sum -= inverse[k] * forces[2 * n * k + j];
+          row[j] = sum;
+        }
+        for (Eigen::Index k = 0; k < n; ++k) row[2 * n + k] = inverse[k];
+      }
+    });
   });
 }
 

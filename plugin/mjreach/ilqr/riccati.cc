@@ -4,6 +4,7 @@
 
 #include "mjreach/ilqr/box_qp.h"
 #include "mjreach/ilqr/small_products.h"
+#include "mjreach/math/fused.h"
 #include "mjreach/math/ldl.h"
 #include "mjreach/math/types.h"
 
@@ -59,10 +60,10 @@ class SizedRiccati final : public Riccati {
     AddCost(at, model, setting.shape.steps, regularization);
     policy.slope = policy.curvature = 0;
     for (int k = setting.shape.steps - 1; k >= 0; --k) {
-      h > 0 ? StepBackSemiImplicitly(model.Dynamics(k).data(), h)
-            : StepBack(model.Dynamics(k).data());
+      const double* dynamics = model.Dynamics(k).data();
+      WithFma([&] { h > 0 ? StepBackSemiImplicitly(dynamics, h) : StepBack(dynamics); });
       AddCost(at, model, k, regularization);
-      if (!Minimize(setting, at, k, regularization, policy)) return false;
+      if (!WithFma([&] { return Minimize(setting, at, k, regularization, policy); })) return false;
     }
     return std::isfinite(policy.slope) && Vxx().allFinite();
   }
@@ -141,7 +142,7 @@ class SizedRiccati final : public Riccati {
 
   // The same for F = S + G f, where S keeps q, G = (h I, I)' and f is the lower half of F. Here
   // E = S' Vxx G and W = G' Vxx G.
-  [[gnu::flatten]] void StepBackSemiImplicitly(const double* dynamics, double h) {
+  void StepBackSemiImplicitly(const double* dynamics, double h) {
     const Eigen::Index n = nx_ / 2;
     const Eigen::Index used = n - padding_;
     const Eigen::Map<const Matrix<NZ, NV>> ft(dynamics, nx_ + nu_, n);
@@ -173,8 +174,8 @@ class SizedRiccati final : public Riccati {
   }
 
   // Minimises Q over u, which gives this knot's policy and the cost to go from it.
-  [[gnu::flatten]] bool Minimize(const Setting& setting, const Trajectory& at, int k,
-                                 double regularization, Policy& policy) {
+  bool Minimize(const Setting& setting, const Trajectory& at, int k, double regularization,
+                Policy& policy) {
     const auto Qxu = Q_.template topRightCorner<NX, NU>(nx_, nu_);
     const auto Qu = Qz_.template segment<NU>(nx_, nu_);
     Quu_ = Q_.template bottomRightCorner<NU, NU>(nu_, nu_);
