@@ -81,7 +81,9 @@ BOOST_AUTO_TEST_CASE(analytic_derivatives_are_the_engines_central_differences) {
     dynamics->Step(x.col(4).data(), u.col(4).data(), h, x.col(5).data());
     ilqr::Trajectory inverted(structure);
     inverted.x = x;
-    dynamics->Invert(inverted, 5, h);
+    ilqr::LqModel alongside(structure);
+    dynamics->Invert(inverted, 5, h, &alongside);
+    BOOST_TEST(Largest(alongside.Dynamics(4) - expansion.Dynamics(4)) < 1e-3 * tolerance);
     BOOST_TEST(Largest(inverted.u.col(4) - u.col(4)) < 1e-10);
 
     VectorXd holding(n);
