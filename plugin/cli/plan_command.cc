@@ -54,11 +54,12 @@ void PrintReport(const Plan& plan) {
   fmt::print("\n{} after {} iterations, at cost {:.7g}.\n", InWords(plan.result.outcome),
              plan.result.iterations, plan.result.cost);
   fmt::print("  plan         {} steps of {:g} s\n", plan.steps, plan.timestep);
-  fmt::print("  final error  {:.4f} mm, {:.4f}°{}\n", 1e3 * plan.position_error,
-             plan.orientation_error * 180 / std::numbers::pi,
-             plan.falls_short
-                 ? ": it falls short. Lengthen horizon, or check reach and torque limits."
-                 : "");
+  fmt::print(
+      "  final error  {:.4f} mm, {:.4f}°{}\n", 1e3 * plan.position_error,
+      plan.orientation_error * 180 / std::numbers::pi,
+      plan.falls_short
+          ? ": it falls short. Lengthen horizon or the waypoints' times, or check reach and limits."
+          : "");
   fmt::print(
       "  constraints  {}\n",
       plan.feasible
