@@ -50,10 +50,16 @@ target_compile_definitions(mjreach PRIVATE
 # With no search path of its own, the library can only use the MuJoCo that its host has loaded.
 set_target_properties(mjreach PROPERTIES SKIP_BUILD_RPATH ON)
 
+# Plots need no window, so the workbook's checkers link only those. They are drawn once.
+add_library(mjreach_plot STATIC)
+mjreach_sources(mjreach_plot plot mjreach/show/plot.cc mjreach/show/svg.cc)
+target_include_directories(mjreach_plot PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_link_libraries(mjreach_plot PUBLIC fmt::fmt)
+target_compile_options(mjreach_plot PRIVATE -O0)
+
 add_library(mjreach_show STATIC)
-add_unit(mjreach_show show show)
-target_include_directories(mjreach_show PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(mjreach_show PUBLIC mujoco::mujoco fmt::fmt PRIVATE glfw)
+mjreach_sources(mjreach_show show mjreach/show/controls.cc mjreach/show/live_plot.cc mjreach/show/window.cc)
+target_link_libraries(mjreach_show PUBLIC mjreach_plot mujoco::mujoco PRIVATE glfw)
 target_compile_definitions(mjreach_show PRIVATE GLFW_INCLUDE_NONE)
 
 add_executable(mjreach_cli)

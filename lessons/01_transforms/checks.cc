@@ -1,8 +1,8 @@
 // Lesson 1: checks against Eigen's own transforms and the engine.
 
 #include "lessons/01_transforms/exercises.h"
+#include "lessons/checker/check.h"
 #include "lessons/common/arm.h"
-#include "lessons/common/check.h"
 
 namespace workbook {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "lessons/02_jacobians/engine.h"
 #include "lessons/02_jacobians/exercises.h"
+#include "lessons/checker/check.h"
 #include "lessons/common/arm.h"
-#include "lessons/common/check.h"
 
 namespace workbook {
 namespace {

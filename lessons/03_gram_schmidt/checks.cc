@@ -1,8 +1,8 @@
 // Lesson 3: checks against Eigen's QR and the engine.
 
 #include "lessons/03_gram_schmidt/exercises.h"
+#include "lessons/checker/check.h"
 #include "lessons/common/arm.h"
-#include "lessons/common/check.h"
 
 namespace workbook {
 namespace {

@@ -5,7 +5,7 @@
 #include "lessons/04_zoh/exercises.h"
 #include "lessons/04_zoh/slider.h"
 #include "lessons/04_zoh/zoh.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

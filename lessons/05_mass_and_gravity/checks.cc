@@ -4,7 +4,7 @@
 
 #include "lessons/05_mass_and_gravity/arms.h"
 #include "lessons/05_mass_and_gravity/exercises.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

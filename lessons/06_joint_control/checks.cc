@@ -4,7 +4,7 @@
 
 #include "lessons/06_joint_control/exercises.h"
 #include "lessons/06_joint_control/upright_arm.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "lessons/07_osc/exercises.h"
 #include "lessons/07_osc/reach.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {
@@ -80,13 +80,18 @@ VectorXd TorqueToAdd(const MatrixXd& J, const MatrixXd& M, const Vector2d& a) {
 
 void DriveArm(Check& check, decltype(OscTorque)& answer) {
   Arm arm(osc::kTwoLinks.model, {}, osc::OnWall);
-  Arm reference = osc::WithPlugin(mjINT_IMPLICITFAST, arm.timestep());
   const auto student = [&](const Arm& now, const Vector2d& target) {
     return answer(now.Jacobian().topRows(2), now.Mass(), now.Bias(),
                   now.JacobianDot().topRows(2) * now.v(), target - now.Hand().head<2>(), now.v(),
                   100, 20);
   };
-  const auto hands_off = [](const Arm& /*now*/, const Vector2d& /*target*/) { return VectorXd(); };
+  const auto reference = [](const Arm& now, const Vector2d& target) -> VectorXd {
+    const MatrixXd J = now.Jacobian().topRows(2);
+    const Vector2d a = 100 * (target - now.Hand().head<2>()) - 20 * (J * now.v());
+    const MatrixXd rate = now.JacobianDot().topRows(2);
+    const Vector2d drift = rate * now.v();
+    return now.Bias() + TorqueToAdd(J, now.Mass(), a - drift);
+  };
   const std::vector<osc::Reach> yours = osc::ReachAll(arm, student, osc::kTwoLinks);
   check.Given({});
   check.Require(osc::Miss(yours) < 2e-4,
@@ -98,7 +103,7 @@ void DriveArm(Check& check, decltype(OscTorque)& answer) {
                             "within 0.2 mm.",
                             1000 * osc::Bend(yours)));
   Plot plot("The two-link arm's eight reaches", "x (m)", "y (m)");
-  osc::DrawPaths(plot, "the plugin", osc::ReachAll(reference, hands_off, osc::kTwoLinks));
+  osc::DrawPaths(plot, "reference", osc::ReachAll(arm, reference, osc::kTwoLinks));
   osc::DrawPaths(plot, "yours", yours, Plot::Style::kDashed);
   check.Draw(plot.RangeX(-0.1, 0.1).RangeY(0.25, 0.45).EqualAxes());
 }

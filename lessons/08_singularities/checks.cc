@@ -4,7 +4,7 @@
 
 #include "lessons/08_singularities/exercises.h"
 #include "lessons/08_singularities/rig.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "lessons/09_null_space/exercises.h"
 #include "lessons/09_null_space/simulate.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

@@ -3,7 +3,7 @@
 #include "lessons/10_lqr/dense.h"
 #include "lessons/10_lqr/exercises.h"
 #include "lessons/10_lqr/upright_arm.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace lqr {
 namespace {

@@ -6,7 +6,7 @@
 #include "lessons/11_ilqr/exercises.h"
 #include "lessons/11_ilqr/reach.h"
 #include "lessons/11_ilqr/solver.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

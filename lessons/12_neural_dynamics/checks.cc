@@ -2,7 +2,7 @@
 
 #include "lessons/12_neural_dynamics/exercises.h"
 #include "lessons/12_neural_dynamics/neurons.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace workbook {
 namespace {

@@ -4,11 +4,7 @@
 #include <array>
 #include <cstdlib>
 #include <iostream>
-
-#include "mjreach/host/attach.h"
-#include "mjreach/host/plugin.h"
-#include "mjreach/scene/bundled.h"
-#include "mjreach/scene/scene_file.h"
+#include <stdexcept>
 
 namespace workbook {
 namespace {
@@ -17,19 +13,21 @@ using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::Ro
 using View = Eigen::Map<Eigen::VectorXd>;
 
 mjreach::SpecPtr Parse(const std::string& model) {
-  if (model.find('<') == std::string::npos)
-    return mjreach::ReadSpec(mjreach::ModelsFolder() / (model + ".xml"));
-  mjreach_register();
   std::array<char, 1024> error{};
-  mjreach::SpecPtr spec(mj_parseXMLString(model.c_str(), nullptr, error.data(), error.size()));
-  if (!spec) throw mjreach::Error(error.data());
+  const std::string file = WORKBOOK_MODELS "/" + model + ".xml";
+  mjreach::SpecPtr spec(
+      model.find('<') == std::string::npos
+          ? mj_parseXML(file.c_str(), nullptr, error.data(), error.size())
+          : mj_parseXMLString(model.c_str(), nullptr, error.data(), error.size()));
+  if (!spec) throw std::runtime_error(error.data());
   return spec;
 }
 
 void Copy(const Eigen::VectorXd& from, mjtNum* to, int joints) {
   if (from.size() != 0 && from.size() != joints) {
-    throw mjreach::Error("the arm has " + std::to_string(joints) +
-                         " joints, but was given a vector of " + std::to_string(from.size()) + ".");
+    throw std::runtime_error("the arm has " + std::to_string(joints) +
+                             " joints, but was given a vector of " + std::to_string(from.size()) +
+                             ".");
   }
   View(to, joints) = from.size() == 0 ? Eigen::VectorXd::Zero(joints) : from;
 }
@@ -39,13 +37,13 @@ void Copy(const Eigen::VectorXd& from, mjtNum* to, int joints) {
 Arm::Arm(const std::string& model, const Plugin& plugin, const std::function<void(mjSpec*)>& edit) {
   const mjreach::SpecPtr spec = Parse(model);
   if (edit) edit(spec.get());
-  if (!plugin.controller.empty())
-    mjreach::Attach(spec.get(), {"hand", "", plugin.controller, "arm", plugin.config});
-  model_ = mjreach::Compile(spec.get());
+  if (!plugin.controller.empty()) AttachPlugin(spec.get(), plugin);
+  model_.reset(mj_compile(spec.get(), nullptr));
+  if (!model_) throw std::runtime_error(mjs_getError(spec.get()));
   data_.reset(mj_makeData(model_.get()));
   at_rest_.reset(mj_makeData(model_.get()));
   hand_ = mj_name2id(model_.get(), mjOBJ_SITE, "hand");
-  if (hand_ < 0) throw mjreach::Error("the model has no site 'hand'. Add one.");
+  if (hand_ < 0) throw std::runtime_error("the model has no site 'hand'. Add one.");
   Reset();
 }
 
@@ -85,7 +83,7 @@ bool Arm::BlewUp() const {
 }
 
 void Arm::SetTarget(const Eigen::Vector3d& position) {
-  if (model_->nmocap == 0) throw mjreach::Error("the arm has no target. Give it a plugin.");
+  if (model_->nmocap == 0) throw std::runtime_error("the arm has no target. Give it a plugin.");
   std::copy_n(position.data(), 3, data_->mocap_pos);
   mj_forward(model(), data());
 }
@@ -133,7 +131,7 @@ Eigen::VectorXd Arm::Gravity() const {
 Eigen::VectorXd Arm::ActuatorTorque() const { return View(data_->qfrc_actuator, joints()); }
 
 void AddStage(mjSpec* spec, double floor_height) {
-  const mjreach::SpecPtr stage = mjreach::ReadSpec(mjreach::ModelsFolder() / "parts/stage.xml");
+  const mjreach::SpecPtr stage = Parse("parts/stage");
   mjsGeom* floor =
       mjs_addGeom(mjs_findBody(stage.get(), "world"), mjs_findDefault(stage.get(), "floor"));
   floor->pos[2] = floor_height;

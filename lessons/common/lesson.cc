@@ -9,7 +9,8 @@
 #include <utility>
 
 #include "lessons/common/arm.h"
-#include "lessons/common/check.h"
+#include "mjreach/host/attach.h"
+#include "mjreach/host/plugin.h"
 #include "mjreach/scene/scene_file.h"
 
 namespace workbook {
@@ -143,9 +144,12 @@ bool Lesson::Finish() {
   return failed_ == 0 && passed_ > 0;
 }
 
+void AttachPlugin(mjSpec* spec, const Arm::Plugin& plugin) {
+  mjreach::Attach(spec, {"hand", "", plugin.controller, "arm", plugin.config});
+}
+
 int Main(int argc, char** argv, int number, const std::string& title,
          const std::function<void(Lesson&)>& teach, const std::function<void()>& view) {
-  if (const std::optional<int> code = RunChecker({argv + 1, argv + argc})) return *code;
   const std::string heading = fmt::format("Lesson {}: {}", number, title);
   Lesson::Options options;
   bool viewing = false;
@@ -165,6 +169,7 @@ int Main(int argc, char** argv, int number, const std::string& title,
   }
   try {
     QuietEngine();
+    mjreach_register();
     if (viewing) return view(), 0;
     std::cout << heading << "\n" << std::string(Width(heading), '=') << "\n";
     Lesson lesson(number, options);

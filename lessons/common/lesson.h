@@ -68,7 +68,7 @@ class Lesson {
 };
 
 /// The whole of a lesson's `main`: reads the command line, then runs `teach`, or `view` for
-/// `--view`, or RunChecker().
+/// `--view`.
 int Main(int argc, char** argv, int number, const std::string& title,
          const std::function<void(Lesson&)>& teach, const std::function<void()>& view);
 

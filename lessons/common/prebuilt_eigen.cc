@@ -14,4 +14,20 @@ Eigen::MatrixXd workbook::InverseByLu(const Eigen::MatrixXd& matrix) {
   return matrix.partialPivLu().inverse();
 }
 
+Eigen::MatrixXd workbook::SolveTriangular(const Eigen::MatrixXd& triangle, int mode,
+                                          const Eigen::MatrixXd& b) {
+  const bool is_lower = (mode & Eigen::Lower) != 0;
+  const Eigen::Index n = b.rows();
+  Eigen::MatrixXd x = b;
+  for (Eigen::Index column = 0; column < x.cols(); ++column) {
+    for (Eigen::Index step = 0; step < n; ++step) {
+      const Eigen::Index i = is_lower ? step : n - 1 - step;
+      for (Eigen::Index j = is_lower ? 0 : i + 1; j < (is_lower ? i : n); ++j)
+        x(i, column) -= triangle(i, j) * x(j, column);
+      if ((mode & Eigen::UnitDiag) == 0) x(i, column) /= triangle(i, i);
+    }
+  }
+  return x;
+}
+
 #endif

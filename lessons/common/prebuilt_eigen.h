@@ -2,7 +2,8 @@
 /// Eigen, set up so that the lessons compile in less time. It changes results by rounding only.
 ///
 /// Most of a lesson's build would go into instantiating the same few algorithms again. CMake
-/// includes this first in every source of the workbook, but not in a student's file.
+/// includes this first in every source of the workbook. A student's file gets it too, and finds
+/// these functions in its checker.
 #pragma once
 
 #include <Eigen/Dense>
@@ -14,8 +15,13 @@
 
 namespace workbook {
 
-Eigen::MatrixXd Multiply(const Eigen::MatrixXd& a, const Eigen::MatrixXd& b);
-Eigen::MatrixXd InverseByLu(const Eigen::MatrixXd& matrix);
+[[gnu::visibility("default")]] Eigen::MatrixXd Multiply(const Eigen::MatrixXd& a,
+                                                        const Eigen::MatrixXd& b);
+[[gnu::visibility("default")]] Eigen::MatrixXd InverseByLu(const Eigen::MatrixXd& matrix);
+
+/// `mode` has Eigen's flags for the triangle and its diagonal.
+[[gnu::visibility("default")]] Eigen::MatrixXd SolveTriangular(const Eigen::MatrixXd& triangle,
+                                                               int mode, const Eigen::MatrixXd& b);
 
 }  // namespace workbook
 
@@ -52,6 +58,23 @@ struct compute_inverse<Matrix, Result, Dynamic> {
     CopyInto(result, workbook::InverseByLu(matrix));
   }
 };
+
+template <int Mode>
+struct PrebuiltSubstitution {
+  static void run(const auto& triangle, auto& b) {
+    CopyInto(b, workbook::SolveTriangular(triangle, Mode, b));
+  }
+};
+
+template <typename Lhs, typename Rhs, int Mode>
+  requires std::same_as<typename Lhs::Scalar, double> && (Rhs::ColsAtCompileTime == 1)
+struct triangular_solver_selector<Lhs, Rhs, OnTheLeft, Mode, NoUnrolling, 1>
+    : PrebuiltSubstitution<Mode> {};
+
+template <typename Lhs, typename Rhs, int Mode>
+  requires std::same_as<typename Lhs::Scalar, double>
+struct triangular_solver_selector<Lhs, Rhs, OnTheLeft, Mode, NoUnrolling, Dynamic>
+    : PrebuiltSubstitution<Mode> {};
 
 }  // namespace Eigen::internal
 // NOLINTEND(readability-identifier-naming)

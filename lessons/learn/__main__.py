@@ -5,18 +5,20 @@ import itertools
 import json
 import os
 import sys
-import time
 from pathlib import Path
 
 from learn import catalog
 from learn.catalog import Exercise, LearnError
 from learn.handout import hand_out
-from learn.runner import Outcome, Runner, Verdict
+from learn.keyboard import has_keyboard, keys
+from learn.outcome import Outcome, Verdict
+from learn.runner import Runner
 from learn.workspace import Workspace, digest
 
 COMMANDS = """commands:
   check [NAME]   check the next unsolved exercise, or this one (the default)
-  watch [NAME]   check again at each save, and move on when it is solved
+  watch [NAME]   check again at each save, and move on when it is solved;
+                 the keys are h for a hint, l for the list and q to quit
   hint [NAME]    show a hint; again for another
   list           show every exercise and whether it is solved
   reset NAME     put the starter back, keeping a copy of your work
@@ -42,11 +44,16 @@ class Course:
         self.workspace = Workspace(folder)
         self.workspace.provide(self.exercises)
         self.runner = Runner(build)
-        for note in self.workspace.notes:
-            print(f"Note: {note}", file=sys.stderr)
+        self.checked = ""  # The digest of the file that was graded last.
+        self.show_notes()
+
+    def show_notes(self) -> None:
+        while self.workspace.notes:
+            print(f"Note: {self.workspace.notes.pop(0)}", file=sys.stderr)
 
     def unsolved(self, among: list[Exercise]) -> Exercise | None:
-        return next((e for e in among if not self.workspace.is_solved(e)), None)
+        solved = self.workspace.solved(among)
+        return next((e for e in among if e not in solved), None)
 
     def choose(self, name: str | None) -> Exercise | None:
         if name is None:
@@ -55,22 +62,22 @@ class Course:
         return self.unsolved(found) or found[0]
 
     def grade(self, exercise: Exercise) -> Outcome:
+        """A file that is saved during its check is checked again."""
         path = self.workspace.path(exercise)
-        checked = digest(path)
-        if checked == digest(exercise.starter):
-            outcome = Outcome(
-                Verdict.NOT_STARTED, "Open the file, and replace Todo() with your code."
-            )
-        else:
-            outcome = self.runner.check(exercise, path)
-        self.workspace.record(exercise)["solved"] = (
-            checked if outcome.verdict == Verdict.SOLVED else None
-        )
-        self.workspace.save()
-        return outcome
+        while True:
+            self.checked = digest(path)
+            if self.checked == digest(exercise.starter):
+                advice = "Open the file, and replace Todo() with your code."
+                outcome = Outcome(Verdict.NOT_STARTED, advice)
+            else:
+                outcome = self.runner.check(exercise, path)
+            if self.workspace.mark(exercise, self.checked, outcome.verdict == Verdict.SOLVED):
+                return outcome
 
     def progress(self) -> None:
-        marks = "".join("#" if self.workspace.is_solved(e) else "." for e in self.exercises)
+        solved = self.workspace.solved(self.exercises)
+        self.show_notes()
+        marks = "".join("#" if e in solved else "." for e in self.exercises)
         print(f"\n[{marks}] {marks.count('#')} of {len(marks)} solved")
 
     def report(self, exercise: Exercise) -> bool:
@@ -96,30 +103,49 @@ class Course:
         sys.stdout.flush()
         return exercise
 
+    def was_saved(self, exercise: Exercise) -> bool:
+        """Editors save in steps, during which the file may be missing or empty."""
+        path = self.workspace.path(exercise)
+        try:
+            return path.stat().st_size > 0 and digest(path) != self.checked
+        except FileNotFoundError:
+            return False
+
+    def wait_for_save(self, exercise: Exercise) -> bool:
+        """Returns False if the student quits."""
+        prompt = (
+            "Keys: h for a hint, l for the list, q to quit." if has_keyboard() else "Ctrl-C stops."
+        )
+        with keys() as next_key:
+            print(f"Waiting for you to save. {prompt}", flush=True)
+            while not self.was_saved(exercise):
+                match next_key():
+                    case "h":
+                        self.hint(exercise.id)
+                    case "l":
+                        self.show_all()
+                    case "q":
+                        return False
+        return True
+
     def watch(self, name: str | None) -> None:
-        while exercise := self.check(name):
-            path = self.workspace.path(exercise)
-            before = path.read_bytes()
-            print("Waiting for you to save. Ctrl-C stops.", flush=True)
-            while not path.exists() or path.read_bytes() in (before, b""):  # Editors save in steps.
-                time.sleep(0.2)
+        while (exercise := self.check(name)) and self.wait_for_save(exercise):
+            pass
 
     def hint(self, name: str | None) -> None:
         exercise = self.choose(name)
         if exercise is None:
             print("Everything is solved.")
             return
-        record = self.workspace.record(exercise)
-        record["hints"] = min(record.get("hints", 0) + 1, len(exercise.hints))
-        self.workspace.save()
-        for number, hint in enumerate(exercise.hints[: record["hints"]], 1):
+        for number, hint in enumerate(self.workspace.take_hint(exercise), 1):
             print(f"{exercise.name}, hint {number} of {len(exercise.hints)}: {hint}")
 
     def show_all(self) -> None:
+        solved = self.workspace.solved(self.exercises)
         for lesson, exercises in itertools.groupby(self.exercises, lambda e: e.lesson):
             print(lesson)
             for e in exercises:
-                mark = coloured("solved", True) if self.workspace.is_solved(e) else "      "
+                mark = coloured("solved", True) if e in solved else "      "
                 print(f"  {mark}  {e.name:<24}{e.title}")
         self.progress()
 
@@ -135,7 +161,7 @@ class Course:
                 "name": e.name,
                 "verdict": (outcome := self.grade(e)).verdict,
                 "details": outcome.details,
-                "hints": self.workspace.record(e).get("hints", 0),
+                "hints": self.workspace.hints_shown(e),
             }
             for e in self.exercises
         ]

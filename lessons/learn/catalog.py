@@ -18,6 +18,7 @@ class Exercise:
     function: str
     title: str
     hints: tuple[str, ...]
+    forbids: tuple[str, ...]  # Keys of rules.FORBIDDEN.
 
     @property
     def id(self) -> str:
@@ -31,7 +32,14 @@ class Exercise:
 def exercises() -> list[Exercise]:
     """In the order in which they are meant to be done."""
     return [
-        Exercise(path.parent.name, e["name"], e["function"], e["title"], tuple(e["hints"]))
+        Exercise(
+            path.parent.name,
+            e["name"],
+            e["function"],
+            e["title"],
+            tuple(e["hints"]),
+            tuple(e.get("forbids", ())),
+        )
         for path in sorted(ROOT.glob("lessons/[0-9][0-9]_*/exercises.toml"))
         for e in tomllib.loads(path.read_text(encoding="utf-8"))["exercise"]
     ]

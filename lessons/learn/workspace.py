@@ -4,16 +4,21 @@
 ``starter``, the SHA-256 of the starter that the student's file was copied from; ``solved``, that
 of the student's file when it last passed; and ``hints``, how many have been shown. Unknown keys
 and exercises are kept as they are.
+
+Another terminal may change the file at any time. So it is read afresh, under a lock, for each use.
 """
 
+import contextlib
 import hashlib
 import itertools
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from learn.catalog import Exercise, LearnError
+from learn.locks import locked
 
 FORMAT = 1
 
@@ -54,7 +59,6 @@ class Workspace:
         self.folder = folder
         self.notes: list[str] = []  # What was done to the folder that the student should know of.
         self._file = folder / "progress.json"
-        self._progress = self._read()
 
     def _read(self) -> dict[str, Any]:
         fresh = {"format": FORMAT, "exercises": {}}
@@ -80,41 +84,69 @@ class Workspace:
         write_whole(self._file, json.dumps(fresh).encode())
         return fresh
 
-    def save(self) -> None:
-        write_whole(self._file, json.dumps(self._progress, indent=1).encode() + b"\n")
-
-    def record(self, exercise: Exercise) -> dict[str, Any]:
-        record: dict[str, Any] = self._progress["exercises"].setdefault(exercise.id, {})
-        return record
+    @contextlib.contextmanager
+    def _records(self) -> Iterator[dict[str, dict[str, Any]]]:
+        """Every exercise's record, by its id. Any change is saved."""
+        with locked(self.folder):
+            progress = self._read()
+            before = json.dumps(progress, indent=1)
+            yield progress["exercises"]
+            if (after := json.dumps(progress, indent=1)) != before:
+                write_whole(self._file, f"{after}\n".encode())
 
     def path(self, exercise: Exercise) -> Path:
         return self.folder / f"{exercise.id}.cc"
 
-    def is_solved(self, exercise: Exercise) -> bool:
-        """Whether the file, as it is now, has passed."""
-        path = self.path(exercise)
-        return path.exists() and self.record(exercise).get("solved") == digest(path)
+    def solved(self, exercises: list[Exercise]) -> list[Exercise]:
+        """Those whose files, as they are now, have passed."""
+        with self._records() as records:
+            return [
+                e
+                for e in exercises
+                if self.path(e).exists()
+                and records.get(e.id, {}).get("solved") == digest(self.path(e))
+            ]
+
+    def mark(self, exercise: Exercise, checked: str, passed: bool) -> bool:
+        """Records the verdict on the file with this digest. Returns False if it has changed."""
+        with self._records() as records:
+            path = self.path(exercise)
+            if not path.exists() or digest(path) != checked:
+                return False
+            records.setdefault(exercise.id, {})["solved"] = checked if passed else None
+            return True
+
+    def hints_shown(self, exercise: Exercise) -> int:
+        with self._records() as records:
+            return int(records.get(exercise.id, {}).get("hints", 0))
+
+    def take_hint(self, exercise: Exercise) -> tuple[str, ...]:
+        """The hints so far, with one more if there is one."""
+        with self._records() as records:
+            record = records.setdefault(exercise.id, {})
+            record["hints"] = min(record.get("hints", 0) + 1, len(exercise.hints))
+            return exercise.hints[: record["hints"]]
 
     def provide(self, exercises: list[Exercise]) -> None:
         """Copies in the starters that are missing, and updates those that have not been edited."""
-        for exercise in exercises:
-            path, record = self.path(exercise), self.record(exercise)
-            starter = digest(exercise.starter)
-            if not path.exists() or (digest(path) == record.get("starter") != starter):
-                write_whole(path, exercise.starter.read_bytes())
-            elif record.get("starter", starter) != starter:
-                self.notes.append(
-                    f"The starter of {path} has changed: see {exercise.starter}. "
-                    "Your file is untouched."
-                )
-            record["starter"] = starter
-        self.save()
+        with self._records() as records:
+            for exercise in exercises:
+                path, record = self.path(exercise), records.setdefault(exercise.id, {})
+                starter = digest(exercise.starter)
+                if not path.exists() or (digest(path) == record.get("starter") != starter):
+                    write_whole(path, exercise.starter.read_bytes())
+                elif record.get("starter", starter) != starter:
+                    self.notes.append(
+                        f"The starter of {path} has changed: see {exercise.starter}. "
+                        "Your file is untouched."
+                    )
+                record["starter"] = starter
 
     def reset(self, exercise: Exercise) -> Path | None:
         """Puts the starter back. Returns the copy of the student's work, if there was any."""
-        path = self.path(exercise)
-        copy = keep_copy(path) if digest(path) != digest(exercise.starter) else None
-        write_whole(path, exercise.starter.read_bytes())
-        self.record(exercise).update(solved=None, hints=0)
-        self.save()
-        return copy
+        with self._records() as records:
+            path = self.path(exercise)
+            copy = keep_copy(path) if digest(path) != digest(exercise.starter) else None
+            write_whole(path, exercise.starter.read_bytes())
+            records.setdefault(exercise.id, {}).update(solved=None, hints=0)
+            return copy

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "lessons/06_joint_control/exercises.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lessons/10_lqr/exercises.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace {
 

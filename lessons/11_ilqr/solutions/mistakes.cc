@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "lessons/11_ilqr/exercises.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace {
 

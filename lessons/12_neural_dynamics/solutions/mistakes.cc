@@ -1,7 +1,7 @@
 // Answers that make each known mistake.
 
 #include "lessons/12_neural_dynamics/exercises.h"
-#include "lessons/common/check.h"
+#include "lessons/checker/check.h"
 
 namespace {
 

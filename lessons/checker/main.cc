@@ -1,16 +1,17 @@
-// A lesson's program as the checker of its exercises. Answers come as shared libraries.
+// The checker of one lesson's exercises. Answers come as shared libraries.
 //
-//   LESSON --check LIBRARY FUNCTION FIGURE    checks one answer, and draws it into FIGURE
-//   LESSON --audit STARTERS                   checks the checks, with the built-in solutions
+//   CHECKER --check LIBRARY FUNCTION FIGURE    checks one answer, and draws it into FIGURE
+//   CHECKER --audit STARTERS SOLUTIONS         checks the checks
 
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <fstream>
 #include <iostream>
 
+#include "lessons/checker/check.h"
+#include "lessons/checker/crash.h"
 #include "lessons/common/arm.h"
-#include "lessons/common/check.h"
-#include "mjreach/scene/scene_file.h"
 
 namespace workbook {
 namespace {
@@ -46,15 +47,19 @@ int CheckOne(const std::string& library, const std::string& function, const std:
   for (const Exercise& exercise : Exercises()) {
     if (exercise.function != function) continue;
     Check check;
-    const int verdict = Run(exercise, Find(library, function), check);
+    void* answer = Find(library, function);
+    ReportCrashes(answer, check.inputs());
+    const int verdict = Run(exercise, answer, check);
     std::cout << check.failure;
-    if (!check.plots.empty()) mjreach::WriteFile(figure, ToSvg(check.plots));
+    if (!check.plots.empty()) std::ofstream(figure) << ToSvg(check.plots);
     return verdict;
   }
   throw std::runtime_error("This lesson has no exercise " + function + ".");
 }
 
-int Audit(const std::string& starters) {
+int Audit(const std::string& starters, const std::string& solutions) {
+  std::vector<WrongAnswer> wrong_answers;
+  reinterpret_cast<decltype(WrongAnswers)*>(Find(solutions, "WrongAnswers"))(wrong_answers);
   int passed = 0;
   int failed = 0;
   const auto expect = [&](bool holds, const std::string& claim, const Check& check) {
@@ -62,15 +67,12 @@ int Audit(const std::string& starters) {
     std::cout << (holds ? "ok   " : "FAIL ") << claim << "\n" << (holds ? "" : check.failure);
   };
   for (const Exercise& exercise : Exercises()) {
-    if (exercise.solution == nullptr) throw std::runtime_error("A handout cannot be audited.");
-    std::vector<WrongAnswer> wrong_answers;
-    exercise.wrong_answers(wrong_answers);
     const std::string& name = exercise.function;
     Check unsolved;
     expect(Run(exercise, Find(starters, name), unsolved) == kNotWritten,
            name + ": unsolved, it fails", unsolved);
     Check solved;
-    expect(Run(exercise, exercise.solution, solved) == kSolved, name + ": the solution passes",
+    expect(Run(exercise, Find(solutions, name), solved) == kSolved, name + ": the solution passes",
            solved);
     expect(!solved.known_mistakes.empty(), name + ": it knows some mistakes", {});
     for (const std::string& id : solved.known_mistakes) {
@@ -91,16 +93,24 @@ int Audit(const std::string& starters) {
 
 }  // namespace
 
-std::optional<int> RunChecker(const std::vector<std::string>& arguments) {
-  const bool audit = arguments.size() == 2 && arguments[0] == "--audit";
-  if (!audit && !(arguments.size() == 4 && arguments[0] == "--check")) return {};
-  try {
-    QuietEngine();
-    return audit ? Audit(arguments[1]) : CheckOne(arguments[1], arguments[2], arguments[3]);
-  } catch (const std::exception& error) {
-    std::cout << error.what() << "\n";
-    return kWrong;
-  }
+// A checker does not link the plugin, so that a student need not wait for that to be built.
+void AttachPlugin(mjSpec* /*spec*/, const Arm::Plugin& /*plugin*/) {
+  throw std::logic_error("A check cannot use the plugin. Give it a reference of its own.");
 }
 
 }  // namespace workbook
+
+int main(int argc, char** argv) {
+  try {
+    const std::vector<std::string> words(argv + 1, argv + argc);
+    workbook::QuietEngine();
+    if (words.size() == 3 && words[0] == "--audit") return workbook::Audit(words[1], words[2]);
+    if (words.size() == 4 && words[0] == "--check")
+      return workbook::CheckOne(words[1], words[2], words[3]);
+    std::cerr << "This program belongs to './run learn'. Use that.\n";
+    return 2;
+  } catch (const std::exception& error) {
+    std::cout << error.what() << "\n";
+    return workbook::kWrong;
+  }
+}

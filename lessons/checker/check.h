@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include <functional>
-#include <optional>
 #include <random>
 #include <set>
 #include <string>
@@ -51,6 +50,9 @@ class Check {
   /// Adds a plot of the student's result over the reference.
   void Draw(Plot plot) { plots.push_back(std::move(plot)); }
 
+  /// The inputs of the present trial, as text.
+  [[nodiscard]] const std::string& inputs() const { return inputs_; }
+
   /// What Compare() throws to end the run.
   struct Stop : std::exception {};
 
@@ -74,34 +76,19 @@ struct WrongAnswer {
 struct Exercise {
   std::string function;
   std::function<void(Check&, void*)> check;
-
-  /// These two are for the audit, and are null in a handout.
-  void* solution;
-  void (*wrong_answers)(std::vector<WrongAnswer>&);
 };
-
-#ifdef WORKBOOK_HAS_SOLUTIONS
-#define SOLUTIONS_OF(function) reinterpret_cast<void*>(function), WrongAnswers
-#else
-#define SOLUTIONS_OF(function) nullptr, nullptr
-#endif
 
 /// Pairs a function that the student writes with `void checker(Check&, decltype(function)&
 /// answer)`.
-#define CHECKED_BY(function, checker)                                     \
-  workbook::Exercise {                                                    \
-    #function,                                                            \
-        [](workbook::Check& check, void* answer) {                        \
-          checker(check, *reinterpret_cast<decltype(function)*>(answer)); \
-        },                                                                \
-        SOLUTIONS_OF(function)                                            \
+#define CHECKED_BY(function, checker)                                 \
+  workbook::Exercise {                                                \
+    #function, [](workbook::Check& check, void* answer) {             \
+      checker(check, *reinterpret_cast<decltype(function)*>(answer)); \
+    }                                                                 \
   }
 
 /// Each lesson's `checks.cc` defines this.
 std::vector<Exercise> Exercises();
-
-/// Runs a lesson's program as a checker if its arguments ask for that, and returns the exit code.
-std::optional<int> RunChecker(const std::vector<std::string>& arguments);
 
 /// `wrong` must have the signature of `function`.
 #define WRONG_ANSWER(function, mistake, wrong)                                           \
@@ -112,4 +99,4 @@ std::optional<int> RunChecker(const std::vector<std::string>& arguments);
 }  // namespace workbook
 
 /// Each lesson's `solutions/mistakes.cc` defines this.
-void WrongAnswers(std::vector<workbook::WrongAnswer>& answers);
+EXERCISE void WrongAnswers(std::vector<workbook::WrongAnswer>& answers);
