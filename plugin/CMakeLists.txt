@@ -9,7 +9,12 @@ endfunction()
 # mjreach_core has all that a step runs through. Tests and the command link it for its internals.
 add_library(mjreach_core STATIC)
 add_unit(mjreach_core laws math control)
-add_unit(mjreach_core solver ilqr)
+# The solver's public classes go into the plugin library alone, or a program that links both would
+# have them twice.
+set(public_solver mjreach/ilqr/problem.cc mjreach/ilqr/solver.cc)
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" mjreach/ilqr/*.cc)
+list(REMOVE_ITEM sources ${public_solver})
+mjreach_sources(mjreach_core solver ${sources})
 add_unit(mjreach_core engine arm ocp config controllers)
 add_unit(mjreach_core search collision planning)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -34,6 +39,7 @@ target_link_libraries(mjreach_core PUBLIC mujoco::mujoco Eigen3::Eigen Threads::
 # The plugin library. It links MuJoCo and the C++ runtime, and nothing else.
 add_library(mjreach SHARED)
 add_unit(mjreach host host scene)
+mjreach_sources(mjreach host ${public_solver})
 add_library(mjreach::mjreach ALIAS mjreach)
 target_include_directories(mjreach PUBLIC
   "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>" "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
