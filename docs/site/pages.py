@@ -9,6 +9,7 @@ CODE = re.compile(r"(^```.*?^```$|`[^`\n]+`)", re.MULTILINE | re.DOTALL)
 DISPLAY_MATH = re.compile(r"\$\$(.+?)\$\$", re.DOTALL)
 INLINE_MATH = re.compile(r"(?<![\\\w])\$([^$]+?)\$")
 BOLD = re.compile(r"\*\*([^*]+)\*\*")
+FOLD = re.compile(r"^(<details>.*|</details>)$", re.MULTILINE)
 PAGE_LINK = re.compile(r"\[([^\]]+)\]\(([^)\s:]+\.md)\)")
 PICTURE = re.compile(r"!\[([^\]]*)\]\((?:[^)\s]*/)?([^)\s/]+)\)")
 
@@ -56,6 +57,7 @@ def convert(text: str, path: Path) -> str:
     )
     title, _, body = convert_links(text, path).partition("\n")
     body = re.sub(r"^```(sh|text)$", "```{.unparsed}", body, flags=re.MULTILINE)
+    body = FOLD.sub(r"\\htmlonly[block]\n\1\n\\endhtmlonly", body)
     body = body.replace("```python\n", "```{.py}\n")
     label = "mainpage" if page_id(path) == "index" else page_id(path)
     return f"{title} {{#{label}}}\n{body}"

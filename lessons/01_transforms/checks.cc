@@ -66,14 +66,18 @@ void CheckPlanarHand(Check& check, decltype(PlanarHand)& answer) {
   DrawSweep(check, answer);
 }
 
+Eigen::Matrix4d RandomPose(Check& check) {
+  const Eigen::Vector3d axis = check.Random(3, 1).normalized();
+  Eigen::Isometry3d pose(Eigen::AngleAxisd(check.Uniform(0.5, 2.5), axis));
+  pose.translation() = check.Random(3, 1, -2, 2);
+  return pose.matrix();
+}
+
 void CheckInvertTransform(Check& check, decltype(InvertTransform)& answer) {
   for (int trial = 0; trial < Check::kTrials; ++trial) {
-    const Eigen::Vector3d axis = check.Random(3, 1).normalized();
-    Eigen::Isometry3d pose(Eigen::AngleAxisd(check.Uniform(0.5, 2.5), axis));
-    pose.translation() = check.Random(3, 1, -2, 2);
-    const Eigen::Matrix4d T = pose.matrix();
+    const Eigen::Matrix4d T = RandomPose(check);
     Eigen::Matrix4d unturned = T.inverse();
-    unturned.topRightCorner<3, 1>() = -pose.translation();
+    unturned.topRightCorner<3, 1>() = -T.topRightCorner<3, 1>();
     check.Given({{"a_from_b", T}});
     check.Compare("The inverse", answer(T), T.inverse(), 1e-9,
                   {{"unturned_shift", unturned,
@@ -83,11 +87,32 @@ void CheckInvertTransform(Check& check, decltype(InvertTransform)& answer) {
   }
 }
 
+void CheckLocateCamera(Check& check, decltype(LocateCamera)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Matrix4d world_from_hand = RandomPose(check);
+    const Eigen::Matrix4d hand_from_camera = RandomPose(check);
+    const Eigen::Matrix4d camera_from_marker = RandomPose(check);
+    const Eigen::Matrix4d world_from_camera = world_from_hand * hand_from_camera;
+    const Eigen::Matrix4d world_from_marker = world_from_camera * camera_from_marker;
+    check.Given({{"world_from_hand", world_from_hand},
+                 {"world_from_marker", world_from_marker},
+                 {"camera_from_marker", camera_from_marker}});
+    check.Compare("The camera's pose",
+                  answer(world_from_hand, world_from_marker, camera_from_marker), hand_from_camera,
+                  1e-9,
+                  {{"in_world", world_from_camera,
+                    "this is the camera's pose in the world. It is wanted in the hand's frame."},
+                   {"inverted", Eigen::Matrix4d(hand_from_camera.inverse()),
+                    "this is camera_from_hand, the inverse of what is wanted."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(Transform2d, CheckTransform2d), CHECKED_BY(PlanarHand, CheckPlanarHand),
-          CHECKED_BY(InvertTransform, CheckInvertTransform)};
+          CHECKED_BY(InvertTransform, CheckInvertTransform),
+          CHECKED_BY(LocateCamera, CheckLocateCamera)};
 }
 
 }  // namespace workbook

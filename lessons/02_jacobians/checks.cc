@@ -196,11 +196,43 @@ void CheckSteerRows(Check& check, decltype(SteerRows)& answer) {
   CarryRound(check, answer);
 }
 
+void CheckToolJacobian(Check& check, decltype(ToolJacobian)& answer) {
+  constexpr double kStep = 1e-5;
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    Arm arm(trial % 2 == 0 ? "robots/six_joint" : "robots/three_link");
+    const VectorXd q = check.Random(arm.joints(), 1);
+    const Vector3d tip = check.Random(3, 1, -0.3, 0.3);
+    const auto tip_at = [&](const VectorXd& pose) -> Vector3d {
+      arm.SetState(pose);
+      return arm.Hand() + arm.HandRotation() * tip;
+    };
+    MatrixXd in_world(3, q.size());
+    for (int i = 0; i < q.size(); ++i) {
+      const VectorXd step = kStep * VectorXd::Unit(q.size(), i);
+      in_world.col(i) = (tip_at(q + step) - tip_at(q - step)) / (2 * kStep);
+    }
+    arm.SetState(q);
+    const MatrixXd J = arm.Jacobian();
+    const MatrixXd hand_from_world = arm.HandRotation().transpose();
+    const MatrixXd right = hand_from_world * in_world;
+    const MatrixXd of_hand = hand_from_world * J.topRows(3);
+    check.Given({{"J", J}, {"R", arm.HandRotation()}, {"tip", tip}});
+    check.Compare("The tool's Jacobian", answer(J, arm.HandRotation(), tip), right, 1e-7,
+                  {{"world_axes", in_world,
+                    "this is the tip's velocity in the world's axes, not in the hand's."},
+                   {"no_lever", of_hand,
+                    "this is the hand's own velocity. The tip also swings as the hand turns."},
+                   {"cross_order", 2 * of_hand - right,
+                    "the cross product is in the wrong order. It is ω × r."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(PointJacobian, CheckPointJacobian),
-          CHECKED_BY(HoldingTorque, CheckHoldingTorque), CHECKED_BY(SteerRows, CheckSteerRows)};
+          CHECKED_BY(HoldingTorque, CheckHoldingTorque), CHECKED_BY(SteerRows, CheckSteerRows),
+          CHECKED_BY(ToolJacobian, CheckToolJacobian)};
 }
 
 }  // namespace workbook

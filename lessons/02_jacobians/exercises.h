@@ -11,3 +11,5 @@ EXERCISE Eigen::VectorXd HoldingTorque(const Eigen::MatrixXd& J, const Eigen::Ve
                                        const Eigen::Vector3d& moment);
 EXERCISE Eigen::Vector3d SteerRows(const Eigen::MatrixXd& J, const Eigen::Vector3i& rows,
                                    const Eigen::Vector3d& wanted);
+EXERCISE Eigen::MatrixXd ToolJacobian(const Eigen::MatrixXd& J, const Eigen::Matrix3d& R,
+                                      const Eigen::Vector3d& tip);

@@ -172,12 +172,30 @@ void CheckKeepHandStill(Check& check, decltype(KeepHandStill)& answer) {
   CheckMotion(check, answer);
 }
 
+void CheckSlowestMotion(Check& check, decltype(SlowestMotion)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const MatrixXd J = check.Random(2 + trial / 2, 3 + trial);
+    const VectorXd hand_velocity = check.Random(J.rows(), 1);
+    const MatrixXd gram = J * J.transpose();
+    const VectorXd weights = gram.inverse() * hand_velocity;
+    const VectorXd by_projection = hand_velocity.cwiseQuotient(gram.diagonal());
+    check.Given({{"J", J}, {"hand_velocity", hand_velocity}});
+    check.Compare(
+        "The joint velocity", answer(J, hand_velocity), J.transpose() * weights, 1e-9,
+        {{"raw_rows", J.transpose() * by_projection,
+          "each row is solved alone. The rows are skew, so each solution spoils the others."},
+         {"transpose", J.transpose() * hand_velocity,
+          "this is Jᵀ times the velocity. The transpose maps forces, and is not an inverse."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(PerpendicularPart, CheckPerpendicularPart),
           CHECKED_BY(OrthonormalBasis, CheckOrthonormalBasis),
-          CHECKED_BY(KeepHandStill, CheckKeepHandStill)};
+          CHECKED_BY(KeepHandStill, CheckKeepHandStill),
+          CHECKED_BY(SlowestMotion, CheckSlowestMotion)};
 }
 
 }  // namespace workbook

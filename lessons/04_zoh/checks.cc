@@ -226,11 +226,53 @@ void CheckAttractorStep(Check& check, decltype(AttractorStep)& answer) {
   DrawReach(check, answer);
 }
 
+// The response to each entry of s, u0 and u1, by many small steps of the midpoint rule.
+MatrixXd IntegrateRamp(const MatrixXd& A, const MatrixXd& B, double h) {
+  constexpr int kSteps = 4000;
+  MatrixXd s = MatrixXd::Identity(A.rows(), A.cols() + 2 * B.cols());
+  const auto rate = [&](const MatrixXd& state, double share) {
+    MatrixXd result = A * state;
+    result.middleCols(A.cols(), B.cols()) += (1 - share) * B;
+    result.rightCols(B.cols()) += share * B;
+    return result;
+  };
+  for (int k = 0; k < kSteps; ++k) {
+    const MatrixXd middle = s + 0.5 * h / kSteps * rate(s, 1.0 * k / kSteps);
+    s += h / kSteps * rate(middle, (k + 0.5) / kSteps);
+  }
+  return s;
+}
+
+void CheckFirstOrderHold(Check& check, decltype(FirstOrderHold)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Index n = 2 + trial / 2;
+    const Eigen::Index m = 1 + trial % 2;
+    MatrixXd A = check.Random(n, n, -2, 2);
+    A.col(0).setZero();
+    const MatrixXd B = check.Random(n, m);
+    const double h = check.Uniform(0.2, 0.6);
+    const MatrixXd right = IntegrateRamp(A, B, h);
+    MatrixXd held = right;
+    held.middleCols(n, m) += right.rightCols(m);
+    MatrixXd averaged = right;
+    averaged.middleCols(n, m) = averaged.rightCols(m) = held.middleCols(n, m) / 2;
+    check.Given({{"A", A}, {"B", B}, {"h", h}});
+    check.Compare(
+        "[Ad, B0, B1]", answer(A, B, h, [](const MatrixXd& X) { return zoh::Exponential(X); }),
+        right, 1e-6,
+        {{"change_not_split", held,
+          "your last block multiplies u1 - u0. Its part in u0 belongs in B0."},
+         {"averaged", averaged,
+          "this holds the mean of u0 and u1. But the early input has had longer to act."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(MatrixExponential, CheckMatrixExponential),
-          CHECKED_BY(Discretise, CheckDiscretise), CHECKED_BY(AttractorStep, CheckAttractorStep)};
+          CHECKED_BY(Discretise, CheckDiscretise), CHECKED_BY(AttractorStep, CheckAttractorStep),
+          CHECKED_BY(FirstOrderHold, CheckFirstOrderHold)};
 }
 
 }  // namespace workbook

@@ -53,8 +53,7 @@ void TwoEulers(Lesson& lesson) {
   const auto energy = [&](const Method& method) -> Eigen::RowVectorXd {
     return Rollout(method.discretise(Spring(), h), {1, 0}, 0, steps).colwise().squaredNorm() / 2;
   };
-  lesson.Check("zero-order hold: the final energy (J) is the first", energy(kExact)[steps], 0.5,
-               1e-12);
+  lesson.Check("held target: the final energy (J) is the first", energy(kExact)[steps], 0.5, 1e-12);
   lesson.Check("explicit Euler: it grows by a factor of 1 + h² a step", energy(kExplicit)[steps],
                0.5 * std::pow(1 + h * h, steps), 1e-12);
   lesson.Say(
@@ -120,7 +119,7 @@ void EngineSteps(Lesson& lesson) {
 void DrawErrors(Lesson& lesson) {
   const Plot::Values steps{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1};
   Plot plot("Error of a 1 m reach, α = 10", "time step h (s)", "largest position error (m)");
-  plot.Line("zero-order hold (below the scale)", {}, {});
+  plot.Line("held target (below the scale)", {}, {});
   for (const Method& method : kApproximations) {
     Plot::Values errors;
     for (const double h : steps) errors.push_back(ReachError(method, 10, h));
@@ -179,8 +178,8 @@ void Stability(Lesson& lesson) {
     lesson.Check(fmt::format("largest α h: {}", kApproximations[i].name),
                  StabilityLimit(kApproximations[i]), by_hand[i], 1e-6);
   }
-  lesson.Say("Zero-order hold has no limit: its eigenvalues are exp(-α h / 2).");
-  lesson.Check("zero-order hold's spectral radius at α h = 10", RadiusAt(kExact, 10), std::exp(-5),
+  lesson.Say("A held target has no limit: its eigenvalues are exp(-α h / 2).");
+  lesson.Check("the held target's spectral radius at α h = 10", RadiusAt(kExact, 10), std::exp(-5),
                1e-6);
   DrawRadii(lesson);
 

@@ -11,3 +11,5 @@ EXERCISE Eigen::MatrixXd Discretise(const Eigen::MatrixXd& A, const Eigen::Matri
                                     const MatrixFunction& exponential);
 EXERCISE Eigen::Vector2d AttractorStep(const Eigen::Vector2d& state, double target, double alpha,
                                        double h);
+EXERCISE Eigen::MatrixXd FirstOrderHold(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B,
+                                        double h, const MatrixFunction& exponential);

@@ -106,7 +106,7 @@ struct Method {
   const char* name;
   System (*discretise)(const System& continuous, double h);
 };
-inline constexpr Method kExact{"zero-order hold", ZeroOrderHold};
+inline constexpr Method kExact{"held target", ZeroOrderHold};
 inline constexpr Method kExplicit{"explicit Euler", ExplicitEuler};
 inline constexpr Method kSemiImplicit{"semi-implicit", SemiImplicitEuler};
 inline constexpr Method kImplicitDamping{"implicit damping", ImplicitDamping};

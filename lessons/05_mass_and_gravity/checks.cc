@@ -188,11 +188,54 @@ void CheckJointAcceleration(Check& check, decltype(JointAcceleration)& answer) {
   SwingBesideEngine(check, answer);
 }
 
+// The engine wants some inertia, so the point mass has a negligible one.
+void AddPayload(mjSpec* spec, double mass) {
+  mjsElement* hand = mjs_findElement(spec, mjOBJ_SITE, "hand");
+  mjsBody* load = mjs_addBody(mjs_getParent(hand), nullptr);
+  std::copy_n(mjs_asSite(hand)->pos, 3, load->pos);
+  load->mass = mass;
+  std::fill_n(load->inertia, 3, 1e-12);
+  std::fill_n(load->ipos, 3, 0);
+  load->explicitinertial = true;
+}
+
+void CheckWeighPayload(Check& check, decltype(WeighPayload)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const double mass = check.Uniform(0.5, 3);
+    Arm empty("robots/six_joint");
+    Arm loaded("robots/six_joint", {}, [mass](mjSpec* spec) { AddPayload(spec, mass); });
+    // The first trial is at rest, where the vertical first joint feels nothing.
+    const double speed = trial == 0 ? 0 : 2;
+    const VectorXd q = check.Random(6, 1);
+    const VectorXd v = speed * check.Random(6, 1);
+    const VectorXd a = speed * check.Random(6, 1);
+    empty.SetState(q, v);
+    loaded.SetState(q, v);
+    const MatrixXd added_mass = loaded.Mass() - empty.Mass();
+    const VectorXd extra = added_mass * a + loaded.Bias() - empty.Bias();
+    const MatrixXd J = empty.Jacobian().topRows(3);
+    const MatrixXd J_dot = empty.JacobianDot().topRows(3);
+    const VectorXd weight = (loaded.Gravity() - empty.Gravity()) / mass;
+    const VectorXd no_drift = weight + added_mass * a / mass;
+    const auto fit = [&extra](const VectorXd& model) {
+      return model.dot(extra) / model.squaredNorm();
+    };
+    check.Given({{"J", J}, {"J_dot", J_dot}, {"v", v}, {"a", a}, {"extra", extra}});
+    check.Compare("The mass", answer(J, J_dot, v, a, extra), mass, 1e-7,
+                  {{"gravity_sign", -mass, "the hand pushes the load up, against gravity."},
+                   {"static", fit(weight),
+                    "this counts the load's weight alone. It also has to be accelerated."},
+                   {"no_drift", fit(no_drift),
+                    "J̇ q̇ is missing. The hand accelerates even at steady joint speeds."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(LinkShare, CheckLinkShare), CHECKED_BY(HoldingTorque, CheckHoldingTorque),
-          CHECKED_BY(JointAcceleration, CheckJointAcceleration)};
+          CHECKED_BY(JointAcceleration, CheckJointAcceleration),
+          CHECKED_BY(WeighPayload, CheckWeighPayload)};
 }
 
 }  // namespace workbook

@@ -199,11 +199,32 @@ void CheckChooseGains(Check& check, decltype(ChooseGains)& answer) {
   DriveChooseGains(check, answer);
 }
 
+void CheckIntegralGains(Check& check, decltype(IntegralGains)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Vector3d rates(check.Uniform(2, 5), check.Uniform(6, 10), check.Uniform(11, 20));
+    // Each exponential must solve the error's equation, which is linear in the gains.
+    Eigen::Matrix3d terms;
+    Eigen::Vector3d third_derivative;
+    for (int i = 0; i < 3; ++i) {
+      const double s = -rates[i];
+      terms.row(i) << s, s * s, 1;
+      third_derivative[i] = s * s * s;
+    }
+    const Eigen::Vector3d right = -terms.inverse() * third_derivative;
+    check.Given({{"rates", rates}});
+    check.Compare("(kp, kv, ki)", answer(rates), right, 1e-9,
+                  {{"swapped", Eigen::Vector3d(right[1], right[0], right[2]),
+                    "kp and kv are swapped. kv multiplies the highest derivative of the three."},
+                   {"growing", Eigen::Vector3d(right[0], -right[1], -right[2]),
+                    "the roots are minus the rates. With these gains the error grows."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(HoldPose, CheckHoldPose), CHECKED_BY(TrackJoints, CheckTrackJoints),
-          CHECKED_BY(ChooseGains, CheckChooseGains)};
+          CHECKED_BY(ChooseGains, CheckChooseGains), CHECKED_BY(IntegralGains, CheckIntegralGains)};
 }
 
 }  // namespace workbook

@@ -12,3 +12,4 @@ EXERCISE Eigen::Vector2d TrackJoints(double kp, double kv, const Eigen::Vector2d
                                      const Eigen::Vector2d& target_velocity,
                                      const Eigen::Matrix2d& M, const Eigen::Vector2d& bias);
 EXERCISE Eigen::Vector2d ChooseGains(double overshoot, double peak_time);
+EXERCISE Eigen::Vector3d IntegralGains(const Eigen::Vector3d& rates);

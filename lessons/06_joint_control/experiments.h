@@ -32,14 +32,15 @@ inline Eigen::Matrix2Xd ClosedForm(const Motion& motion, const Gains& gains,
 }
 
 /// Each joint's largest distance from the closed form (rad).
-inline Vector2d Stray(const Motion& motion, const Gains& gains, const Vector2d& target = Target()) {
+inline Vector2d Deviation(const Motion& motion, const Gains& gains,
+                          const Vector2d& target = Target()) {
   const Eigen::Matrix2Xd q = ClosedForm(motion, gains, target);
   return {workbook::Value(motion.q.row(0)).Distance(q.row(0)),
           workbook::Value(motion.q.row(1)).Distance(q.row(1))};
 }
 
-/// What a time step h may add to Stray(). The engine's rule is of first order, so it is the size of
-/// the move times ω h.
+/// What a time step h may add to Deviation(). The engine's rule is of first order, so it is the
+/// size of the move times ω h.
 inline double SteppingError(const Arm& arm, const Gains& gains) {
   return (Target() - Start()).norm() * std::sqrt(gains.kp) * arm.timestep();
 }

@@ -127,9 +127,9 @@ void SecondOrder(Lesson& lesson, Arm& arm) {
   const Vector2d near = Start() + 0.1 * (Target() - Start());
   const Motion without = MoveWithoutCoriolis(arm, gains, Target());
   const Motion with = Move(arm, gains, 1);
-  const Vector2d large = Stray(without, gains);
-  const Vector2d small = Stray(MoveWithoutCoriolis(arm, gains, near), gains, near);
-  const Vector2d full = Stray(with, gains);
+  const Vector2d large = Deviation(without, gains);
+  const Vector2d small = Deviation(MoveWithoutCoriolis(arm, gains, near), gains, near);
+  const Vector2d full = Deviation(with, gains);
   lesson.Table({{"off the closed form", "shoulder (rad)", "elbow (rad)"},
                 Row("M a + g", large),
                 Row("M a + g, a tenth of the step", small),
@@ -160,7 +160,7 @@ void WhatIsLeft(Lesson& lesson) {
   std::vector<double> gaps;
   for (const double h : {0.001, 0.0005, 0.00025}) {
     arm.model()->opt.timestep = h;
-    gaps.push_back(Stray(Move(arm, gains, 1), gains)[0]);
+    gaps.push_back(Deviation(Move(arm, gains, 1), gains)[0]);
     rows.push_back({fmt::format("{}", 1000 * h), fmt::format("{:.6f}", gaps.back())});
   }
   lesson.Table(rows);
@@ -187,13 +187,13 @@ void DampingRatio(Lesson& lesson, Arm& arm) {
       "overshoots, and above 1 it creeps. Settled means within 2 % of the step for good.");
   Plot plot("Four damping ratios; the dots are the closed forms", "time (s)", "shoulder (rad)");
   Rows rows{{"ζ", "kv (1/s)", "overshoot (%)", "predicted (%)", "settled at (s)"}};
-  double stray = 0;
+  double deviation = 0;
   double miss = 0;
   for (const double zeta : {0.2, 0.5, 1.0, 2.0}) {
     const Gains gains = WithRatio(kKp, zeta);
     const Motion motion = Move(arm, gains, 2.5);
     const double overshoot = std::max(0.0, Overshoot(motion, Target()[0]));
-    stray = std::max(stray, Stray(motion, gains).maxCoeff());
+    deviation = std::max(deviation, Deviation(motion, gains).maxCoeff());
     miss = std::max(miss, std::abs(overshoot - PredictedOvershoot(zeta)));
     rows.push_back({fmt::format("{:.1f}", zeta), fmt::format("{:.0f}", gains.kv),
                     fmt::format("{:.1f}", 100 * overshoot),
@@ -203,7 +203,7 @@ void DampingRatio(Lesson& lesson, Arm& arm) {
     DotClosedForm(plot, gains, motion.time.back());
   }
   lesson.Table(rows);
-  lesson.CheckBelow("all four follow their closed forms (rad)", stray,
+  lesson.CheckBelow("all four follow their closed forms (rad)", deviation,
                     SteppingError(arm, WithRatio(kKp, 1)));
   lesson.CheckBelow("overshoot's distance from the prediction (% of the step)", 100 * miss,
                     100 * std::sqrt(kKp) * arm.timestep());

@@ -31,7 +31,7 @@ void SameTorque(Lesson& lesson, const Gains& gains) {
     return none;
   });
   lesson.CheckBelow("largest difference in torque (N m)", worst, 1e-10);
-  lesson.CheckBelow("the plugin follows the closed form (rad)", Stray(motion, gains).maxCoeff(),
+  lesson.CheckBelow("the plugin follows the closed form (rad)", Deviation(motion, gains).maxCoeff(),
                     SteppingError(arm, gains));
 }
 
@@ -58,9 +58,9 @@ void RoughJoints(Lesson& lesson, const Gains& gains) {
   const Motion ours = Move(rough, gains, 1.5);
   const Motion plugin = Simulate(plugged, Start(), 1.5, LeaveToPlugin);
   lesson.Table({{"off the closed form", "shoulder (rad)", "elbow (rad)"},
-                Row("M a + c + g", Stray(ours, gains)),
-                Row("mjreach.joint", Stray(plugin, gains))});
-  lesson.CheckAbove("our law leaves the closed form (rad)", Stray(ours, gains)[0],
+                Row("M a + c + g", Deviation(ours, gains)),
+                Row("mjreach.joint", Deviation(plugin, gains))});
+  lesson.CheckAbove("our law leaves the closed form (rad)", Deviation(ours, gains)[0],
                     SteppingError(rough, gains));
   lesson.CheckBelow("the plugin's distance from the frictionless motion (rad)",
                     workbook::Value(plugin.q).Distance(frictionless.q), 1e-6);

@@ -98,10 +98,10 @@ void DriveArm(Check& check, decltype(OscTorque)& answer) {
                 fmt::format("After 1 s your hand is {:.2f} mm from a target. It should be within "
                             "0.2 mm.",
                             1000 * osc::Miss(yours)));
-  check.Require(osc::Bend(yours) < 2e-4,
-                fmt::format("Your hand strays {:.2f} mm from a straight line. It should keep "
+  check.Require(osc::Deviation(yours) < 2e-4,
+                fmt::format("Your hand deviates {:.2f} mm from a straight line. It should keep "
                             "within 0.2 mm.",
-                            1000 * osc::Bend(yours)));
+                            1000 * osc::Deviation(yours)));
   Plot plot("The two-link arm's eight reaches", "x (m)", "y (m)");
   osc::DrawPaths(plot, "reference", osc::ReachAll(arm, reference, osc::kTwoLinks));
   osc::DrawPaths(plot, "yours", yours, Plot::Style::kDashed);
@@ -148,11 +148,53 @@ void CheckOscTorque(Check& check, decltype(OscTorque)& answer) {
   DriveArm(check, answer);
 }
 
+// The second derivative of |x|, by central differences along the hand's path.
+double RadialAcceleration(const Vector2d& x, const Vector2d& velocity,
+                          const Vector2d& acceleration) {
+  constexpr double kStep = 1e-4;
+  const auto radius = [&](double t) {
+    return (x + t * velocity + t * t / 2 * acceleration).norm();
+  };
+  return (radius(kStep) - 2 * radius(0) + radius(-kStep)) / (kStep * kStep);
+}
+
+void CheckRadiusTorque(Check& check, decltype(RadiusTorque)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    Arm arm(ModelFor(trial), {}, osc::OnWall);
+    Shuffle(check, arm);
+    const MatrixXd J = arm.Jacobian().topRows(2);
+    const MatrixXd rate = arm.JacobianDot().topRows(2);
+    const VectorXd bias = arm.Bias();
+    const Vector2d x = arm.Hand().head<2>();
+    const Vector2d velocity = J * arm.v();
+    const Vector2d drift = rate * arm.v();
+    const double a = check.Uniform(-5, 5);
+    // The force along the radius that gives `wanted`, from the engine's response to two forces.
+    const VectorXd push = J.transpose() * x.normalized();
+    const auto torque = [&](const Vector2d& moving, double wanted) -> VectorXd {
+      const double unpushed = RadialAcceleration(x, moving, osc::HandAcceleration(arm, bias));
+      const double pushed = RadialAcceleration(x, moving, osc::HandAcceleration(arm, bias + push));
+      return bias + push * (wanted - unpushed) / (pushed - unpushed);
+    };
+    check.Given({{"J", J},
+                 {"M", arm.Mass()},
+                 {"bias", bias},
+                 {"drift", drift},
+                 {"x", x},
+                 {"v", arm.v()},
+                 {"a", a}});
+    check.Compare(
+        "The torque", answer(J, arm.Mass(), bias, drift, x, arm.v(), a), torque(velocity, a), 1e-4,
+        {{"fixed_direction", torque(Vector2d::Zero(), a),
+          "the radius turns as the hand moves across it, and that adds to the task's drift."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(TaskInertia, CheckTaskInertia), CHECKED_BY(HandDrift, CheckHandDrift),
-          CHECKED_BY(OscTorque, CheckOscTorque)};
+          CHECKED_BY(OscTorque, CheckOscTorque), CHECKED_BY(RadiusTorque, CheckRadiusTorque)};
 }
 
 }  // namespace workbook

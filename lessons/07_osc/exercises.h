@@ -11,3 +11,6 @@ EXERCISE Eigen::VectorXd OscTorque(const Eigen::MatrixXd& J, const Eigen::Matrix
                                    const Eigen::VectorXd& bias, const Eigen::VectorXd& drift,
                                    const Eigen::VectorXd& error, const Eigen::VectorXd& v,
                                    double kp, double kv);
+EXERCISE Eigen::VectorXd RadiusTorque(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
+                                      const Eigen::VectorXd& bias, const Eigen::Vector2d& drift,
+                                      const Eigen::Vector2d& x, const Eigen::VectorXd& v, double a);

@@ -20,7 +20,7 @@ using Rows = std::vector<std::vector<std::string>>;
 constexpr double kRounding = 1e-11;
 constexpr int kAhead = 2;  // The target of the worked example, (0, 0.425).
 constexpr std::array kCourses{kTwoLinks, kThreeLinks};
-constexpr std::array kLaws{kTextbook, kCoriolisOnly, kDriftOnly, kFull};
+constexpr std::array kLaws{kSimplified, kCoriolisOnly, kDriftOnly, kFull};
 
 void Inertia(Lesson& lesson) {
   lesson.Step("inertia", "The hand's mass depends on the direction");
@@ -51,8 +51,8 @@ void Inertia(Lesson& lesson) {
                0.5 * x_dot.dot(inertia * x_dot), arm.data()->energy[1], kRounding);
 }
 
-void Textbook(Lesson& lesson) {
-  lesson.Step("textbook", "From a target to torques");
+void Simplified(Lesson& lesson) {
+  lesson.Step("simplified", "From a target to torques");
   lesson.Say(
       "Choose the hand's acceleration, turn it into a force, and turn that into torques:\n"
       "    a = kp (x* - x) + kv (ẋ* - ẋ)\n"
@@ -61,7 +61,7 @@ void Textbook(Lesson& lesson) {
   Arm arm(kTwoLinks.model, {}, OnWall);
   const State s(arm);
   const Vector2d a = Command(s, {}, kTwoLinks.Target(kAhead));
-  const VectorXd u = TextbookTorque(s, a);
+  const VectorXd u = SimplifiedTorque(s, a);
   lesson.Show("x* - x (m)", kTwoLinks.Target(kAhead) - s.x);
   lesson.Show("a (m/s²)  ", a);
   lesson.Show("Λ a (N)   ", TaskInertia(s) * a);
@@ -74,19 +74,21 @@ void Textbook(Lesson& lesson) {
 void Reaches(Lesson& lesson) {
   lesson.Step("reaches", "Eight reaches");
   lesson.Say(
-      "Both arms lie flat and reach for 1 s to each of eight targets on a circle. The bend is the "
-      "furthest that the hand strays from the straight line; the miss is what is left at the end.");
+      "Both arms lie flat and reach for 1 s to each of eight targets on a circle. The deviation is "
+      "the "
+      "furthest that the hand deviates from the straight line; the miss is what is left at the "
+      "end.");
   for (const Course& course : kCourses) {
     const std::vector<Reach> without = Run(course, kNoInertia);
-    const std::vector<Reach> with = Run(course, kTextbook);
-    lesson.Table({{course.name, "bend (mm)", "miss (mm)"},
-                  {kNoInertia.name, Millimetres(Bend(without)), Millimetres(Miss(without))},
-                  {kTextbook.name, Millimetres(Bend(with)), Millimetres(Miss(with))}});
-    lesson.CheckAbove("Λ divides the bend by", Bend(without) / Bend(with), 4);
+    const std::vector<Reach> with = Run(course, kSimplified);
+    lesson.Table({{course.name, "deviation (mm)", "miss (mm)"},
+                  {kNoInertia.name, Millimetres(Deviation(without)), Millimetres(Miss(without))},
+                  {kSimplified.name, Millimetres(Deviation(with)), Millimetres(Miss(with))}});
+    lesson.CheckAbove("Λ divides the deviation by", Deviation(without) / Deviation(with), 4);
     lesson.CheckBelow("with Λ, the miss as a share of the radius", Miss(with) / course.radius,
                       0.01);
     Plot plot(fmt::format("The hand's paths, {}", course.name), "x (m)", "y (m)");
-    DrawPaths(plot, kTextbook.name, with);
+    DrawPaths(plot, kSimplified.name, with);
     DrawPaths(plot, kNoInertia.name, without, Plot::Style::kDashed);
     DrawTargets(plot, course);
     lesson.Figure(&course == kCourses.data() ? "two_links" : "three_links", {plot.EqualAxes()});
@@ -111,19 +113,19 @@ void Drift(Lesson& lesson) {
   const State s(arm);
   lesson.Check("the two links' sum is the engine's J̇ q̇ (m/s²)", drift, s.drift, kRounding);
 
-  lesson.Step("leftover", "What the textbook law leaves over");
+  lesson.Step("leftover", "What the simplified law leaves over");
   lesson.Say(
-      "A moving arm also needs the Coriolis torque c. Under the textbook law, then,\n"
+      "A moving arm also needs the Coriolis torque c. Under the simplified law, then,\n"
       "    ẍ = a + J̇ q̇ - J M⁻¹ c");
   const Vector2d target = kTwoLinks.Target(kAhead);
   const Vector2d coriolis = -s.J * s.M.inverse() * s.c;
-  const Vector2d error = AccelerationError(arm, kTextbook, target);
+  const Vector2d error = AccelerationError(arm, kSimplified, target);
   lesson.Show("J̇ q̇ (m/s²)     ", drift);
   lesson.Show("-J M⁻¹ c (m/s²)", coriolis);
   lesson.Check("their sum is the engine's ẍ - a", drift + coriolis, error, kRounding);
   arm.SetState(arm.q(), 2 * arm.v());
   lesson.Check("at twice the speed, the error is four times as large",
-               AccelerationError(arm, kTextbook, target), 4 * error, kRounding);
+               AccelerationError(arm, kSimplified, target), 4 * error, kRounding);
 }
 
 void FullLaw(Lesson& lesson) {
@@ -136,7 +138,7 @@ void FullLaw(Lesson& lesson) {
     Arm arm(course.model);
     Plot errors("Acceleration error, two links, target 4", "time (s)", "|ẍ - a| (m/s²)");
     Plot sideways("The path of the same reach", "time (s)", "left of the line (mm)");
-    Rows rows{{course.name, "largest |ẍ - a| (m/s²)", "bend (mm)"}};
+    Rows rows{{course.name, "largest |ẍ - a| (m/s²)", "deviation (mm)"}};
     std::vector<double> worst;
     for (const Law& law : kLaws) {
       const auto error = [&](const Reach& reach, const Sample& at) {
@@ -145,7 +147,8 @@ void FullLaw(Lesson& lesson) {
       };
       const std::vector<Reach> reaches = Run(course, law);
       worst.push_back(Largest(reaches, error));
-      rows.push_back({law.name, fmt::format("{:.3g}", worst.back()), Millimetres(Bend(reaches))});
+      rows.push_back(
+          {law.name, fmt::format("{:.3g}", worst.back()), Millimetres(Deviation(reaches))});
       const Reach& shown = reaches[4];
       DrawOverTime(errors, law.name, shown, [&](const Sample& at) { return error(shown, at); });
       DrawOverTime(sideways, law.name, shown,
@@ -173,12 +176,12 @@ void Response(Lesson& lesson) {
   };
   const std::vector<Reach> coarse = Run(kTwoLinks, kFull, {}, 0.002);
   const std::vector<Reach> fine = Run(kTwoLinks, kFull, {}, 0.001);
-  lesson.Table({{"two links, full law", "off the formula (mm)", "bend (mm)"},
-                {"h = 2 ms", Millimetres(Largest(coarse, gap)), Millimetres(Bend(coarse))},
-                {"h = 1 ms", Millimetres(Largest(fine, gap)), Millimetres(Bend(fine))}});
+  lesson.Table({{"two links, full law", "off the formula (mm)", "deviation (mm)"},
+                {"h = 2 ms", Millimetres(Largest(coarse, gap)), Millimetres(Deviation(coarse))},
+                {"h = 1 ms", Millimetres(Largest(fine, gap)), Millimetres(Deviation(fine))}});
   lesson.Check("half the step leaves half of each",
-               {Largest(fine, gap) / Largest(coarse, gap), Bend(fine) / Bend(coarse)}, {0.5, 0.5},
-               0.01);
+               {Largest(fine, gap) / Largest(coarse, gap), Deviation(fine) / Deviation(coarse)},
+               {0.5, 0.5}, 0.01);
 }
 
 void MovingTarget(Lesson& lesson) {
@@ -240,7 +243,7 @@ void Plugin(Lesson& lesson) {
 
 void Mistakes(Lesson& lesson) {
   lesson.Step("mistakes", "Common mistakes: nearly the law");
-  lesson.Say("The arm is on the wall, at q̇ = (2, -1). What does each slip do to the hand?");
+  lesson.Say("The arm is on the wall, at q̇ = (2, -1). What does each mistake do to the hand?");
   Arm arm(kTwoLinks.model, {}, OnWall);
   arm.SetState(arm.q(), Vector2d(2, -1));
   const State s(arm);
@@ -263,25 +266,25 @@ void Mistakes(Lesson& lesson) {
       std::min({error("Λ left out", pushing(a - s.drift)),
                 error("J M⁻¹ Jᵀ not inverted", pushing(TaskInertia(s).inverse() * (a - s.drift))),
                 error("drift added", pushing(TaskInertia(s) * (a + s.drift))),
-                error("qfrc_bias taken for c", TextbookTorque(s, a - s.drift) + arm.Bias())});
+                error("qfrc_bias taken for c", SimplifiedTorque(s, a - s.drift) + arm.Bias())});
   lesson.Table(rows);
-  lesson.CheckAbove("the mildest slip is off by (m/s²)", mildest, 1);
+  lesson.CheckAbove("the mildest mistake is off by (m/s²)", mildest, 1);
 
   lesson.Step("gain", "Common mistake: more gain for a straighter path");
   lesson.Say(
       "Four times kp pulls four times as hard, but doubles the speed, and so makes the leftover "
       "terms four times as large too. The hand takes the same path, only sooner.");
-  const double soft = Bend(Run(kTwoLinks, kTextbook, {100, 20}));
-  const double stiff = Bend(Run(kTwoLinks, kTextbook, {400, 40}));
-  lesson.Table({{"two links, textbook law", "bend (mm)"},
+  const double soft = Deviation(Run(kTwoLinks, kSimplified, {100, 20}));
+  const double stiff = Deviation(Run(kTwoLinks, kSimplified, {400, 40}));
+  lesson.Table({{"two links, simplified law", "deviation (mm)"},
                 {"kp = 100, kv = 20", Millimetres(soft)},
                 {"kp = 400, kv = 40", Millimetres(stiff)}});
-  lesson.Check("the ratio of the bends", stiff / soft, 1, 0.05);
+  lesson.Check("the ratio of the deviations", stiff / soft, 1, 0.05);
 }
 
 void Teach(Lesson& lesson) {
   Inertia(lesson);
-  Textbook(lesson);
+  Simplified(lesson);
   Reaches(lesson);
   Drift(lesson);
   FullLaw(lesson);

@@ -30,12 +30,12 @@ struct State {
 //! [inertia]
 /// The mass (kg) that a force on the hand meets.
 inline Eigen::Matrix2d TaskInertia(const State& s) {
-  const Eigen::Matrix2d mobility = s.J * s.M.inverse() * s.J.transpose();
-  return mobility.inverse();
+  const Eigen::Matrix2d inverse_inertia = s.J * s.M.inverse() * s.J.transpose();
+  return inverse_inertia.inverse();
 }
 //! [inertia]
 
-//! [textbook]
+//! [simplified]
 struct Gains {
   double kp = 100;  ///< 1/s²
   double kv = 20;   ///< 1/s; 2 sqrt(kp) is critical damping.
@@ -48,11 +48,11 @@ inline Eigen::Vector2d Command(const State& s, const Gains& gains, const Eigen::
 }
 
 /// Gives the hand the acceleration `a` if the arm is at rest.
-inline Eigen::VectorXd TextbookTorque(const State& s, const Eigen::Vector2d& a) {
+inline Eigen::VectorXd SimplifiedTorque(const State& s, const Eigen::Vector2d& a) {
   const Eigen::Vector2d force = TaskInertia(s) * a;
   return s.J.transpose() * force + s.g;
 }
-//! [textbook]
+//! [simplified]
 
 //! [full]
 /// Gives the hand the acceleration `a` at any speed.
@@ -73,13 +73,13 @@ inline constexpr Law kNoInertia{"no task inertia",
                                 [](const State& s, const Eigen::Vector2d& a) -> Eigen::VectorXd {
                                   return s.J.transpose() * a + s.g;
                                 }};
-inline constexpr Law kTextbook{"textbook", TextbookTorque};
+inline constexpr Law kSimplified{"simplified", SimplifiedTorque};
 inline constexpr Law kCoriolisOnly{"Coriolis only",
                                    [](const State& s, const Eigen::Vector2d& a) -> Eigen::VectorXd {
-                                     return TextbookTorque(s, a) + s.c;
+                                     return SimplifiedTorque(s, a) + s.c;
                                    }};
 inline constexpr Law kDriftOnly{"drift only", [](const State& s, const Eigen::Vector2d& a) {
-                                  return TextbookTorque(s, a - s.drift);
+                                  return SimplifiedTorque(s, a - s.drift);
                                 }};
 inline constexpr Law kFull{"full", FullTorque};
 

@@ -125,8 +125,8 @@ double Largest(const std::vector<Reach>& reaches, const Measure& measure) {
   return largest;
 }
 
-/// The furthest that the hand strays from its straight line, m.
-inline double Bend(const std::vector<Reach>& reaches) {
+/// The furthest that the hand deviates from its straight line, m.
+inline double Deviation(const std::vector<Reach>& reaches) {
   return Largest(reaches,
                  [](const Reach& r, const Sample& at) { return std::abs(r.Sideways(at)); });
 }

@@ -12,11 +12,11 @@ namespace {
 
 namespace show = mjreach::show;
 
-constexpr std::array kChoices{kNoInertia, kTextbook, kCoriolisOnly, kDriftOnly, kFull};
+constexpr std::array kChoices{kNoInertia, kSimplified, kCoriolisOnly, kDriftOnly, kFull};
 constexpr double kAbove = 0.04;  // The height of the drawings, clear of the arm, m.
 constexpr double kSlowMotion = 0.3;
 
-// Each path is drawn in pieces of equal length, so that an overshoot shows as well as a bend.
+// Each path is drawn in pieces of equal length, so that an overshoot shows as well as a deviation.
 void ShowPath(show::Window& window, const Reach& reach) {
   constexpr int kPieces = 24;
   double length = 0;
@@ -34,7 +34,7 @@ void ShowPath(show::Window& window, const Reach& reach) {
 }
 
 // The accelerations that a force of 1 N can give, as an ellipse round the hand.
-void ShowMobility(show::Window& window, const State& s) {
+void ShowInverseInertia(show::Window& window, const State& s) {
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
   const Eigen::Vector2d masses = modes.computeDirect(TaskInertia(s)).eigenvalues();
   if (!modes.eigenvectors().allFinite() || !(masses[0] > 0)) return;
@@ -103,11 +103,11 @@ void View() {
     arm.SetState(now.q, now.v);
 
     window.Readout("law", law.name);
-    window.Readout("yellow: paths", "bend " + Millimetres(Bend(reaches)) + " mm");
+    window.Readout("yellow: paths", "deviation " + Millimetres(Deviation(reaches)) + " mm");
     if (reach.samples.back().time < duration - arm.timestep())
       window.Readout("this reach", "blows up, and is cut short");
     for (const Reach& each : reaches) ShowPath(window, each);
-    ShowMobility(window, State(arm));
+    ShowInverseInertia(window, State(arm));
     const double error = ShowAccelerations(window, arm, law, gains, reach.target);
     if (paused) continue;
     sideways.Add(now.time, {1000 * reach.Sideways(now)});

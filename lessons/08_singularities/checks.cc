@@ -75,13 +75,13 @@ void DrivePastTheEdge(Check& check, decltype(DampedInverse)& answer) {
       throw std::runtime_error("for a two-link arm, the inverse must be 2 x 2.");
     return inverse;
   };
-  const lesson::Cure cure{"yours",
-                          [&](const lesson::State& s) { return lesson::BrakedTorque(s, invert); }};
+  const lesson::Method method{
+      "yours", [&](const lesson::State& s) { return lesson::BrakedTorque(s, invert); }};
   const lesson::Reach right = lesson::Rig(lesson::Damped()).Run(lesson::kPast);
   Plot plot("A reach past the edge", "time (s)", "larger joint torque / (mass × size²) (N·m)");
   plot.Line("reference", right.Times(), right.Torques());
   for (const double size : {1.0, 5.0}) {
-    const lesson::Reach yours = lesson::Rig(cure, {size, 1}).Run(lesson::kPast);
+    const lesson::Reach yours = lesson::Rig(method, {size, 1}).Run(lesson::kPast);
     plot.Dashed(fmt::format("yours, size × {}", size), yours.Times(), yours.Torques());
     check.Given({{"the factor on the arm's size", size}});
     check.Require(!yours.blew_up, "The reach past the edge blows up.");
@@ -133,12 +133,46 @@ void CheckDampedInverse(Check& check, decltype(DampedInverse)& answer) {
   DrivePastTheEdge(check, answer);
 }
 
+// Projected gradient descent on |J y - b|², which knows nothing of damping.
+Eigen::VectorXd DescendWithin(const MatrixXd& J, const Vector2d& b, double limit) {
+  const MatrixXd step = J.transpose() / J.squaredNorm();
+  Eigen::VectorXd y = Eigen::VectorXd::Zero(J.cols());
+  double change = 1;
+  for (int count = 0; count < 200'000 && change > 1e-12; ++count) {
+    const Vector2d error = b - J * y;
+    Eigen::VectorXd next = y + step * error;
+    next *= std::min(1.0, limit / next.norm());
+    change = (next - y).norm();
+    y = next;
+  }
+  return y;
+}
+
+void CheckBoundedMotion(Check& check, decltype(BoundedMotion)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    MatrixXd J = check.Random(2, 2 + trial % 3);
+    J.row(1) = 0.5 * J.row(0) + 0.3 * J.row(1);
+    const Vector2d b = check.Random(2, 1);
+    const Matrix2d gram = J * J.transpose();
+    const Vector2d force = gram.inverse() * b;
+    const Eigen::VectorXd exact = J.transpose() * force;
+    const double limit = exact.norm() * (trial == 1 ? 2 : check.Uniform(0.2, 0.6));
+    check.Given({{"J", J}, {"b", b}, {"limit", limit}});
+    check.Compare("The joint velocity", answer(J, b, limit),
+                  trial == 1 ? exact : DescendWithin(J, b, limit), 1e-5,
+                  {{"scaled", exact * std::min(1.0, limit / exact.norm()),
+                    "this is the exact solution, shortened. That slows the strong direction as "
+                    "much as the weak one, and another y gets nearer to b."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(LargestForce, CheckLargestForce),
           CHECKED_BY(ThresholdInertia, CheckThresholdInertia),
-          CHECKED_BY(DampedInverse, CheckDampedInverse)};
+          CHECKED_BY(DampedInverse, CheckDampedInverse),
+          CHECKED_BY(BoundedMotion, CheckBoundedMotion)};
 }
 
 }  // namespace workbook

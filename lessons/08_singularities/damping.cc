@@ -11,7 +11,7 @@ void LeastSquares(Lesson& lesson) {
       "Give up the exact answer to J y = b, and minimise |J y - b|² + λ² |y|². Direction by "
       "direction, the gain 1 / σ becomes σ / (σ² + λ²). Try λ = 0.1 at the start pose, with J in "
       "arm lengths.");
-  Rig rig(NoCure());
+  Rig rig(ExactInverse());
   rig.Place(kInside);
   //! [squares]
   const double lambda = 0.1;
@@ -73,7 +73,7 @@ void PluginsGain(Lesson& lesson) {
   Rig rig(Damped());
   rig.Place(kPast);
   lesson.Check("outside the band, the torque is lesson 7's (N·m)", rig.Torque(),
-               UncuredTorque(rig.Read()), 1e-12);
+               ExactTorque(rig.Read()), 1e-12);
   lesson.Figure("gain", {DrawGains()});
 }
 

@@ -86,14 +86,14 @@ void Straightening(Lesson& lesson) {
       "The short semi-axis shrinks with the elbow angle q1. The hand's heaviest mass, the larger "
       "eigenvalue of Λ, grows as 1 / σ². The torque that accelerates the hand outwards by 1 m/s² "
       "grows as 1 / σ.");
-  Rig rig(NoCure());
+  Rig rig(ExactInverse());
   Rows rows{{"q1 (rad)", "least σ (m)", "heaviest mass (kg)", "torque (N·m)"}};
   Eigen::Vector3d now(1, 1, 1);
   Eigen::Vector3d growth;
   for (const double elbow : {1.0, 0.1, 0.01, 0.001}) {
     rig.Place(1, Pointing(elbow));
     const State s = rig.Read();
-    const Matrix2d Lambda = Mobility(s).inverse();
+    const Matrix2d Lambda = InverseInertia(s).inverse();
     const Eigen::Vector3d before = now;
     now << Ellipse(s.J).sigma[0], Ellipse(Lambda).sigma[1],
         (s.J.transpose() * Lambda * Vector2d(0, 1)).norm();

@@ -1,7 +1,7 @@
 // Lesson 8: what should a controller do where the hand loses a direction?
 //
 // Read in this order: ellipses.cc, this file, threshold.cc, damping.cc, with_plugin.cc.
-// The laws themselves are in cures.h.
+// The laws themselves are in methods.h.
 
 #include "lessons/common/lesson.h"
 
@@ -30,18 +30,18 @@ double TimeOfStraightElbow(const Reach& reach) {
   return straight == reach.samples.end() ? kDuration : straight->time;
 }
 
-void TeachNoCure(Lesson& lesson) {
-  lesson.Step("none", "To the edge and past it, with no cure");
+void TeachExactInverse(Lesson& lesson) {
+  lesson.Step("none", "To the edge and past it, with the exact inverse");
   lesson.Say(
       "Reach with lesson 7's full law to three targets on the y axis, for 1.5 s each. The peak is "
       "the largest torque at either joint. The miss is the hand's final distance from the best "
       "place that it can get to. The late speed is the joints' greatest in the last 0.2 s.");
-  Rig rig(NoCure());
+  Rig rig(ExactInverse());
   const Reach inside = rig.Run(kInside);
   const Reach edge = rig.Run(1);
   const Reach past = rig.Run(kPast);
   Rows rows = ReachTable("target (arm lengths)");
-  Plot plot("No cure: three reaches", "time (s)", "larger joint torque (N·m)");
+  Plot plot("The exact inverse: three reaches", "time (s)", "larger joint torque (N·m)");
   for (const Reach* reach : {&inside, &edge, &past}) {
     rows.push_back(ReachRow(Figures(reach->distance), *reach));
     plot.Line(fmt::format("target at {:.1f} arm lengths", reach->distance), reach->Times(),
@@ -60,7 +60,7 @@ void TeachNoCure(Lesson& lesson) {
 
 void Teach(Lesson& lesson) {
   TeachEllipses(lesson);
-  TeachNoCure(lesson);
+  TeachExactInverse(lesson);
   TeachThreshold(lesson);
   TeachDamping(lesson);
   TeachPlugin(lesson);

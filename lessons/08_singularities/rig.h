@@ -1,5 +1,5 @@
 /// \file
-/// Lesson 8: the two-link arm at any size and mass, under any of the cures.
+/// Lesson 8: the two-link arm at any size and mass, under any of the methods.
 #pragma once
 
 #include <fmt/format.h>
@@ -12,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "lessons/08_singularities/cures.h"
+#include "lessons/08_singularities/methods.h"
 #include "lessons/common/arm.h"
 
 namespace singularities {
@@ -32,7 +32,7 @@ struct Scale {
   [[nodiscard]] double Torque() const { return mass * size * size; }
 };
 
-struct Cure {
+struct Method {
   enum class Plugin { kNone, kUnlimited, kLimited };
 
   std::string name;
@@ -40,13 +40,13 @@ struct Cure {
   Plugin plugin = Plugin::kNone;
 };
 
-inline Cure NoCure() { return {"no cure", UncuredTorque}; }
-inline Cure Threshold() { return {"threshold", ThresholdTorque}; }
-inline Cure Damped() {
+inline Method ExactInverse() { return {"exact inverse", ExactTorque}; }
+inline Method Threshold() { return {"threshold", ThresholdTorque}; }
+inline Method Damped() {
   return {"damping", [](const State& s) { return DampedTorque(s); }};
 }
-inline Cure RealPlugin() { return {"plugin", {}, Cure::Plugin::kUnlimited}; }
-inline Cure LimitedPlugin() { return {"plugin, limited", {}, Cure::Plugin::kLimited}; }
+inline Method RealPlugin() { return {"plugin", {}, Method::Plugin::kUnlimited}; }
+inline Method LimitedPlugin() { return {"plugin, limited", {}, Method::Plugin::kLimited}; }
 
 /// The pose with this elbow angle that has the hand on the y axis.
 inline Eigen::Vector2d Pointing(double elbow) {
@@ -110,10 +110,12 @@ struct Reach {
 /// An arm with its controller. Targets lie on the y axis, at a distance given in arm lengths.
 class Rig {
  public:
-  explicit Rig(const Cure& cure, const Scale& scale = {})
-      : cure_(cure), scale_(scale), arm_("robots/two_link", PluginFor(cure), [&](mjSpec* spec) {
+  explicit Rig(const Method& method, const Scale& scale = {})
+      : method_(method),
+        scale_(scale),
+        arm_("robots/two_link", PluginFor(method), [&](mjSpec* spec) {
           Resize(spec, scale);
-          if (cure.plugin == Cure::Plugin::kUnlimited) RemoveTorqueLimits(spec);
+          if (method.plugin == Method::Plugin::kUnlimited) RemoveTorqueLimits(spec);
         }) {}
 
   /// Puts the arm at rest at `q`, or at its start pose if that is empty.
@@ -121,14 +123,14 @@ class Rig {
     target_ = {0, distance * kLength * scale_.size};
     arm_.Reset();
     if (q.size() > 0) arm_.SetState(q);
-    if (!cure_.law) arm_.SetTarget({target_.x(), target_.y(), 0});
+    if (!method_.law) arm_.SetTarget({target_.x(), target_.y(), 0});
   }
 
   [[nodiscard]] State Read() const { return {arm_, kLength * scale_.size, target_}; }
 
   /// What the controller applies now, N·m.
   [[nodiscard]] Eigen::Vector2d Torque() const {
-    if (cure_.law) return cure_.law(Read());
+    if (method_.law) return method_.law(Read());
     return arm_.ActuatorTorque();
   }
 
@@ -140,7 +142,7 @@ class Rig {
       const Eigen::Vector2d u = Torque();
       reach.samples.push_back({arm_.time(), arm_.q(), arm_.v(), arm_.Hand().head<2>() / scale_.size,
                                u / scale_.Torque()});
-      arm_.Step(cure_.law ? u : Eigen::Vector2d(0, 0));
+      arm_.Step(method_.law ? u : Eigen::Vector2d(0, 0));
       reach.blew_up = arm_.BlewUp();
     }
     return reach;
@@ -148,11 +150,11 @@ class Rig {
 
  private:
   //! [plugin]
-  static workbook::Arm::Plugin PluginFor(const Cure& cure) {
-    if (cure.plugin == Cure::Plugin::kNone) return {};
+  static workbook::Arm::Plugin PluginFor(const Method& method) {
+    if (method.plugin == Method::Plugin::kNone) return {};
     workbook::Arm::Plugin plugin{"osc", {{"axes", "x y"}}};
     plugin.config["kp"] = fmt::format("{}", kKp);
-    if (cure.plugin == Cure::Plugin::kUnlimited) {
+    if (method.plugin == Method::Plugin::kUnlimited) {
       plugin.config["maxspeed"] = "1e6";  // Takes the place of the cap on the error.
       plugin.config["maxjointspeed"] = "1e6";
     }
@@ -178,7 +180,7 @@ class Rig {
     mju_scl3(hand->pos, hand->pos, scale.size);
   }
 
-  Cure cure_;
+  Method method_;
   Scale scale_;
   workbook::Arm arm_;
   Eigen::Vector2d target_{0, 0};

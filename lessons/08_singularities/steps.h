@@ -20,7 +20,7 @@ struct Variant {
   Scale scale;
 };
 
-/// The arms on which a cure is tried.
+/// The arms on which a method is tried.
 inline constexpr std::array<Variant, 4> kVariants{{{"original", {1, 1}},
                                                    {"size x 5", {5, 1}},
                                                    {"mass / 100", {1, 0.01}},
@@ -41,8 +41,8 @@ inline std::vector<std::string> ReachRow(const std::string& name, const Reach& r
 
 /// The shoulder's torque at rest, for a target past the edge, as the elbow goes from 0 to 0.4 rad.
 struct Sweep {
-  Sweep(const Cure& cure, int poses) {
-    Rig rig(cure);
+  Sweep(const Method& method, int poses) {
+    Rig rig(method);
     for (int i = 1; i <= poses; ++i) {
       elbows.push_back(0.4 * i / poses);
       rig.Place(kPast, Pointing(elbows.back()));

@@ -1,4 +1,4 @@
-// Lesson 8, third part: the textbook's threshold, and its two faults.
+// Lesson 8, third part: the threshold, and its two faults.
 
 #include "lessons/08_singularities/steps.h"
 
@@ -8,16 +8,16 @@ namespace {
 // The largest elbow angle at which the threshold changes the task inertia, by bisection.
 double SwitchAngle(const Scale& scale) {
   Rig rig(Threshold(), scale);
-  double cured = 0;
-  double uncured = std::numbers::pi / 2;
+  double guarded = 0;
+  double exact = std::numbers::pi / 2;
   for (int i = 0; i < 40; ++i) {
-    const double elbow = (cured + uncured) / 2;
+    const double elbow = (guarded + exact) / 2;
     rig.Place(kPast, Pointing(elbow));
     const State s = rig.Read();
     // Λ Λ⁻¹ has a trace of 2, less 1 for each direction that is dropped.
-    ((ThresholdedInertia(s) * Mobility(s)).trace() < 1.5 ? cured : uncured) = elbow;
+    ((ThresholdedInertia(s) * InverseInertia(s)).trace() < 1.5 ? guarded : exact) = elbow;
   }
-  return cured;
+  return guarded;
 }
 
 // Where the determinant L0 L1 sin q1 meets the threshold.
@@ -26,7 +26,7 @@ double GateAngle(const Scale& scale) {
 }
 
 void ThresholdReaches(Lesson& lesson) {
-  lesson.Step("threshold", "The textbook cure: a threshold");
+  lesson.Step("threshold", "A threshold");
   lesson.Say(
       "Where |det(J Jᵀ)| ≤ 0.005², drop each singular value of Λ⁻¹ that is below 0.005 and invert "
       "the rest. The law then pushes with no force along the lost direction.");
@@ -36,8 +36,8 @@ void ThresholdReaches(Lesson& lesson) {
   for (const Reach& reach : {rig.Run(kInside), rig.Run(1), past})
     rows.push_back(ReachRow(Figures(reach.distance), reach));
   lesson.Table(rows);
-  lesson.CheckBelow("past the edge: peak / peak with no cure",
-                    past.Peak() / Rig(NoCure()).Run(kPast).Peak(), 0.1);
+  lesson.CheckBelow("past the edge: peak / peak with the exact inverse",
+                    past.Peak() / Rig(ExactInverse()).Run(kPast).Peak(), 0.1);
   lesson.Say(
       "The simulation survives. But nothing brakes the dropped direction either, so the elbow "
       "coasts through the zone and is thrown back from the other side.");
@@ -57,9 +57,9 @@ void TorqueJumps(Lesson& lesson) {
   lesson.CheckAbove("the jump does not shrink: fine / coarse", fine.Jump() / coarse.Jump(), 0.9);
   lesson.Check("it is where L0 L1 sin q1 = 0.005 (rad)", SwitchAngle({}), GateAngle({}), 1e-9);
 
-  const Sweep uncured(NoCure(), 400);
+  const Sweep exact(ExactInverse(), 400);
   Plot plot("At rest, with the target past the edge", "elbow angle (rad)", "shoulder torque (N·m)");
-  plot.Dashed("no cure", uncured.elbows, uncured.torques)
+  plot.Dashed("exact inverse", exact.elbows, exact.torques)
       .Line("threshold", fine.elbows, fine.torques);
   lesson.Figure("jump", {plot.RangeY(-5, 100)});
 }

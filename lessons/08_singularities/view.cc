@@ -47,8 +47,8 @@ void ShowEllipses(show::Window& window, const workbook::Arm& arm) {
   window.Readout("red: force for 1 N m", fmt::format("{:.3g} to {:.3g} N", forces[1], forces[0]));
 }
 
-void ShowOutcome(show::Window& window, const Cure& cure, const Reach& reach) {
-  window.Readout("cure", cure.name);
+void ShowOutcome(show::Window& window, const Method& method, const Reach& reach) {
+  window.Readout("method", method.name);
   window.Readout("peak torque", Figures(reach.Peak()) + " N m");
   window.Readout("at the end", reach.blew_up ? "blows up"
                                              : fmt::format("{:.1f} mm off, {:.2f} rad/s",
@@ -60,7 +60,7 @@ void ShowOutcome(show::Window& window, const Cure& cure, const Reach& reach) {
 void View() {
   // This arm only shows the motion. The simulated one, of any size and mass, is scaled back to it.
   workbook::Arm arm("robots/two_link", {}, [](mjSpec* spec) { workbook::AddStage(spec, -0.1); });
-  const std::array cures{NoCure(), Threshold(), Damped(), RealPlugin(), LimitedPlugin()};
+  const std::array methods{ExactInverse(), Threshold(), Damped(), RealPlugin(), LimitedPlugin()};
   double distance = kPast;
   double choice = 2;
   Scale scale;
@@ -69,7 +69,7 @@ void View() {
   show::Window window("Lesson 8: Singularities", arm.model());
   window.LookAt({0, 0.38, 0}, 1.5, 90, -89.9);
   window.AddKnob({"target (arm lengths)", &distance, 0.05, 0, 1.5});
-  window.AddKnob({"cure (1 to 5)", &choice, 1, 1, static_cast<double>(cures.size())});
+  window.AddKnob({"method (1 to 5)", &choice, 1, 1, static_cast<double>(methods.size())});
   window.AddKnob({"size (x)", &scale.size, 2, 0.125, 8, true});
   window.AddKnob({"mass (x)", &scale.mass, 10, 0.001, 1000, true});
   window.AddKey(' ', "pause", [&] { paused = !paused; });
@@ -80,8 +80,8 @@ void View() {
   Reach reach{};
   std::size_t played = 0;
   for (double time = 0; window.Begin(arm.data()); window.End()) {
-    const Cure& cure = cures[std::lround(choice) - 1];
-    if (window.Changed()) reach = Rig(cure, scale).Run(distance);
+    const Method& method = methods[std::lround(choice) - 1];
+    if (window.Changed()) reach = Rig(method, scale).Run(distance);
     if (!paused) time += kSlowMotion * window.FrameTime();
     if (window.Changed() || time > kDuration) {
       time = 0;
@@ -97,7 +97,7 @@ void View() {
     }
     arm.SetState(reach.samples[played - 1].q);
 
-    ShowOutcome(window, cure, reach);
+    ShowOutcome(window, method, reach);
     ShowEdge(window);
     ShowPath(window, reach, played);
     ShowEllipses(window, arm);

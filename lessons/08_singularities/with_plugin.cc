@@ -10,11 +10,11 @@ void PeakTorques(Lesson& lesson) {
   lesson.Say(
       "The plugin also caps the error, limits the joints' speed and obeys torque limits. Remove "
       "all three, so that only its damping is compared.");
-  const Reach none = Rig(NoCure()).Run(kPast);
+  const Reach none = Rig(ExactInverse()).Run(kPast);
   const Reach threshold = Rig(Threshold()).Run(kPast);
   const Reach damped = Rig(Damped()).Run(kPast);
   const Reach plugin = Rig(RealPlugin()).Run(kPast);
-  Rows rows = ReachTable("cure");
+  Rows rows = ReachTable("method");
   rows.push_back(ReachRow("none", none));
   rows.push_back(ReachRow("threshold", threshold));
   rows.push_back(ReachRow("damping, written out", damped));
@@ -31,7 +31,7 @@ void PeakTorques(Lesson& lesson) {
     torques.series.push_back({name, reach.Times(), reach.Torques(), style});
     elbows.series.push_back({name, reach.Times(), reach.Elbows(), style});
   };
-  draw("no cure", none, Plot::Style::kLine);
+  draw("exact inverse", none, Plot::Style::kLine);
   draw("threshold", threshold, Plot::Style::kLine);
   draw("damping", damped, Plot::Style::kLine);
   draw("plugin", plugin, Plot::Style::kDashed);
@@ -45,13 +45,13 @@ void Continuity(Lesson& lesson) {
   Plot plot("At rest, with the target past the edge", "elbow angle (rad)", "shoulder torque (N·m)");
   Rows rows{{"largest change (N·m)", "100 poses", "1000 poses"}};
   std::vector<double> ratios;
-  for (const Cure& cure : {Threshold(), Damped(), RealPlugin()}) {
-    const Sweep coarse(cure, 100);
-    const Sweep fine(cure, 1000);
-    rows.push_back({cure.name, Figures(coarse.Jump()), Figures(fine.Jump())});
+  for (const Method& method : {Threshold(), Damped(), RealPlugin()}) {
+    const Sweep coarse(method, 100);
+    const Sweep fine(method, 1000);
+    rows.push_back({method.name, Figures(coarse.Jump()), Figures(fine.Jump())});
     ratios.push_back(fine.Jump() / coarse.Jump());
-    plot.series.push_back({cure.name, fine.elbows, fine.torques,
-                           cure.law ? Plot::Style::kLine : Plot::Style::kDashed});
+    plot.series.push_back({method.name, fine.elbows, fine.torques,
+                           method.law ? Plot::Style::kLine : Plot::Style::kDashed});
   }
   lesson.Table(rows);
   lesson.CheckBelow("damping: fine / coarse", ratios[1], 0.3);

@@ -64,14 +64,14 @@ Motion Hold(Arm& arm, const Controller& second) {
 void Judge(Check& check, const Motion& yours, const Motion& right) {
   check.Given({});
   check.Require(!yours.blew_up, "Under your torque, the simulation blows up.");
-  check.Require(Peak(yours.stray) < 0.5,
+  check.Require(Peak(yours.hand_error) < 0.5,
                 fmt::format("Your torque moves the hand by {:.1f} mm. It must stay within 0.5 mm.",
-                            Peak(yours.stray)));
+                            Peak(yours.hand_error)));
   check.Require((yours.last_q - right.last_q).norm() < 1e-3,
                 "The hand stays still, but the joints do not end where they should.");
-  check.Draw(Plot("The hand should stay still", "time (s)", "stray (mm)")
-                 .Line("reference", right.time, right.stray)
-                 .Dashed("yours", yours.time, yours.stray));
+  check.Draw(Plot("The hand should stay still", "time (s)", "hand error (mm)")
+                 .Line("reference", right.time, right.hand_error)
+                 .Dashed("yours", yours.time, yours.hand_error));
   check.Draw(Plot("The joints should move", "time (s)", "wrist angle (rad)")
                  .Line("reference", right.time, right.wrist)
                  .Dashed("yours", yours.time, yours.wrist));
@@ -140,17 +140,42 @@ void CheckPostureTorque(Check& check, decltype(PostureTorque)& answer) {
     const VectorXd undamped = Harmless(J, M, M * spring);
     check.Given(
         {{"J", J}, {"M", M}, {"q", q}, {"v", v}, {"posture", posture}, {"kp", kp}, {"kv", kv}});
-    check.Compare("The torque", answer(J, M, q, v, posture, kp, kv), Harmless(J, M, M * a0), 1e-8,
-                  {{"no_damper", undamped,
-                    "there is no damper, and the hand's cannot stop the spare joints."},
-                   {"damper_outside", undamped - kv * (M * v),
-                    "the damper is not projected, so it brakes the hand too."},
-                   {"no_mass", Harmless(J, M, a0),
-                    "kp and kv give an acceleration. Multiply by M before you project."},
-                   {"transposed", Transposed(J, M, M * a0),
-                    "I - J̄ J is for velocities. A torque needs its transpose, I - Jᵀ J̄ᵀ."}});
+    check.Compare(
+        "The torque", answer(J, M, q, v, posture, kp, kv), Harmless(J, M, M * a0), 1e-8,
+        {{"no_damper", undamped, "there is no damper, and the hand's cannot stop the self-motion."},
+         {"damper_outside", undamped - kv * (M * v),
+          "the damper is not projected, so it brakes the hand too."},
+         {"no_mass", Harmless(J, M, a0),
+          "kp and kv give an acceleration. Multiply by M before you project."},
+         {"transposed", Transposed(J, M, M * a0),
+          "I - J̄ J is for velocities. A torque needs its transpose, I - Jᵀ J̄ᵀ."}});
   }
   DriveToPosture(check, answer);
+}
+
+void CheckSecondTaskTorque(Check& check, decltype(SecondTaskTorque)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Index n = 3 + trial / 2;
+    const MatrixXd J = check.Random(n - 1, n);
+    const MatrixXd root = check.Random(n, n);
+    const MatrixXd M = root * root.transpose() + MatrixXd::Identity(n, n);
+    const VectorXd j = check.Random(n, 1);
+    const double a = check.Uniform(1, 3);
+    // Together the two tasks fix the joints' acceleration.
+    MatrixXd both(n, n);
+    both << J, j.transpose();
+    const MatrixXd inverse = both.inverse();
+    const VectorXd self_motion = inverse.col(n - 1);
+    const VectorXd unit = M * self_motion;
+    const MatrixXd response = M.inverse();
+    const VectorXd alone = j * a / j.dot(response * j);
+    check.Given({{"J", J}, {"M", M}, {"j", j}, {"a", a}});
+    check.Compare(
+        "The torque", answer(J, M, j, a), a * unit, 1e-8,
+        {{"not_projected", alone, "this serves the second task alone, and disturbs the hand."},
+         {"only_projected", unit * self_motion.dot(alone) / self_motion.dot(unit),
+          "the hand is safe, but the projection has left the second task short of a."}});
+  }
 }
 
 }  // namespace
@@ -158,7 +183,8 @@ void CheckPostureTorque(Check& check, decltype(PostureTorque)& answer) {
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(ConsistentInverse, CheckConsistentInverse),
           CHECKED_BY(HarmlessTorque, CheckHarmlessTorque),
-          CHECKED_BY(PostureTorque, CheckPostureTorque)};
+          CHECKED_BY(PostureTorque, CheckPostureTorque),
+          CHECKED_BY(SecondTaskTorque, CheckSecondTaskTorque)};
 }
 
 }  // namespace workbook

@@ -10,3 +10,5 @@ EXERCISE Eigen::VectorXd HarmlessTorque(const Eigen::MatrixXd& J, const Eigen::M
 EXERCISE Eigen::VectorXd PostureTorque(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
                                        const Eigen::VectorXd& q, const Eigen::VectorXd& v,
                                        const Eigen::VectorXd& posture, double kp, double kv);
+EXERCISE Eigen::VectorXd SecondTaskTorque(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
+                                          const Eigen::VectorXd& j, double a);

@@ -1,4 +1,4 @@
-// Lesson 9: how can the spare joints do a second task without disturbing the hand?
+// Lesson 9: how can a redundant arm do a second task without disturbing the hand?
 
 #include "lessons/common/lesson.h"
 
@@ -17,7 +17,7 @@ using workbook::Plot;
 constexpr double kRounding = 1e-12;
 
 void SpareMotion(Lesson& lesson, Arm& arm) {
-  lesson.Step("spare", "One joint to spare");
+  lesson.Step("spare", "One degree of redundancy");
   lesson.Say(
       "The hand has two coordinates and the arm has three joints. One direction n of joint "
       "velocity is left over: J n = 0. Here is the arm at its start pose.");
@@ -97,7 +97,7 @@ Plot TorquePicture(const State& s, const Vector3d& u0) {
   return plot.EqualAxes();
 }
 
-// For each projector: how hard P u0 drives the spare motion, and how much it disturbs the hand.
+// For each projector: how hard P u0 drives the self-motion, and how much it disturbs the hand.
 void Tabulate(Lesson& lesson, Arm& arm, const Vector3d& u0,
               const std::vector<Projector>& projectors) {
   const State s(arm);
@@ -114,7 +114,7 @@ void SideBySide(Lesson& lesson, Arm& arm, const Vector3d& u0) {
   lesson.Step("compare", "What they keep, and what they let through");
   lesson.Say(
       "A hand force does no work along n, so neither projection changes nᵀ u, the drive on the "
-      "spare motion. They differ only in what the hand feels.");
+      "self-motion. They differ only in what the hand feels.");
   const State s(arm);
   const Vector3d n = NullVector(s);
   Tabulate(lesson, arm, u0, {kNone, kKinematic, kConsistent});
@@ -128,7 +128,7 @@ void Transposed(Lesson& lesson, Arm& arm, const Vector3d& u0) {
   lesson.Step("transposed", "Common mistake: the transposed projector");
   lesson.Say(
       "I - J̄ J is Pᵀ. It is right for a velocity or an acceleration, and wrong for a torque. "
-      "Here it even drives the spare motion backwards.");
+      "Here it even drives the self-motion backwards.");
   const State s(arm);
   const Matrix3d wrong = kTransposed.matrix(s);
   Tabulate(lesson, arm, u0, {kConsistent, kTransposed});

@@ -31,18 +31,18 @@ Hold HoldWith(Arm& arm, const Projector& projector) {
 
 void TabulateHolds(Lesson& lesson, const std::vector<Hold>& holds) {
   std::vector<std::vector<std::string>> rows{
-      {"", "peak disturbance (m/s²)", "peak stray (mm)", "final stray (mm)"}};
+      {"", "peak disturbance (m/s²)", "peak hand error (mm)", "final hand error (mm)"}};
   for (const Hold& hold : holds) {
     rows.push_back({hold.name, fmt::format("{:.3f}", hold.disturbance),
-                    fmt::format("{:.3f}", Peak(hold.motion.stray)),
-                    fmt::format("{:.3f}", hold.motion.stray.back())});
+                    fmt::format("{:.3f}", Peak(hold.motion.hand_error)),
+                    fmt::format("{:.3f}", hold.motion.hand_error.back())});
   }
   lesson.Table(rows);
 }
 
-Plot StrayPicture(const std::vector<Hold>& holds) {
-  Plot plot("The hand, while the posture pulls", "time (s)", "stray (mm)");
-  for (const Hold& hold : holds) plot.Line(hold.name, hold.motion.time, hold.motion.stray);
+Plot HandErrorPicture(const std::vector<Hold>& holds) {
+  Plot plot("The hand, while the posture pulls", "time (s)", "hand error (mm)");
+  for (const Hold& hold : holds) plot.Line(hold.name, hold.motion.time, hold.motion.hand_error);
   return plot.LogY().RangeX(0, 4).RangeY(1e-4, 1e3);
 }
 
@@ -66,16 +66,17 @@ void HalveTheStep(Lesson& lesson) {
   lesson.Step("step", "What is left comes from the time step");
   lesson.Say(
       "The consistent law is exact at the start of each step, but the simulation then jumps "
-      "ahead. Half the step should halve that stray, and leave a true disturbance as it is.");
+      "ahead. Half the step should halve that hand error, and leave a true disturbance as it is.");
   Arm arm(kModel);
   const double h = arm.timestep();
   const auto ratio = [&](const Projector& projector) {
     arm.model()->opt.timestep = h;
-    const double coarse = Peak(Simulate(arm, Holding(arm, projector), 1.5).stray);
+    const double coarse = Peak(Simulate(arm, Holding(arm, projector), 1.5).hand_error);
     arm.model()->opt.timestep = h / 2;
-    return Peak(Simulate(arm, Holding(arm, projector), 1.5).stray) / coarse;
+    return Peak(Simulate(arm, Holding(arm, projector), 1.5).hand_error) / coarse;
   };
-  lesson.Check("consistent: peak stray at h / 2, over that at h", ratio(kConsistent), 0.5, 0.02);
+  lesson.Check("consistent: peak hand error at h / 2, over that at h", ratio(kConsistent), 0.5,
+               0.02);
   lesson.Check("kinematic: the same ratio", ratio(kKinematic), 1, 0.02);
 }
 
@@ -103,7 +104,7 @@ void AtRest(Lesson& lesson, const Motion& none, const Motion& kinematic, const M
 }
 
 void BlindAlongN(Lesson& lesson, Arm& arm, const HandTask& hand) {
-  lesson.Step("blind", "The hand's law cannot brake the spare motion");
+  lesson.Step("blind", "The hand's law cannot brake the self-motion");
   lesson.Say(
       "Set the joints moving at 1 rad/s along n. The hand's damper sees J n = 0, and no "
       "hand force can slow that motion. The second task's damper can:\n"
@@ -130,17 +131,17 @@ void HoldTheHand(Lesson& lesson) {
   lesson.Say(
       "Hold the hand where it starts, and pull the joints towards a posture q*:\n"
       "    u0 = M a0,    a0 = kp0 (q* - q) - kv0 q̇.\n"
-      "The stray is the hand's distance from its target.");
+      "The hand error is the hand's distance from its target.");
   Arm arm(kModel);
   const Hold none = HoldWith(arm, kNone);
   const Hold kinematic = HoldWith(arm, kKinematic);
   const Hold consistent = HoldWith(arm, kConsistent);
   TabulateHolds(lesson, {none, kinematic, consistent});
-  lesson.CheckAbove("no projection: the hand stays off (mm)", none.motion.stray.back(), 50);
-  lesson.CheckAbove("kinematic: it strays (mm)", Peak(kinematic.motion.stray), 5);
-  lesson.CheckBelow("kinematic: and comes back (mm)", kinematic.motion.stray.back(), 1e-3);
+  lesson.CheckAbove("no projection: the hand stays off (mm)", none.motion.hand_error.back(), 50);
+  lesson.CheckAbove("kinematic: the hand is displaced (mm)", Peak(kinematic.motion.hand_error), 5);
+  lesson.CheckBelow("kinematic: and comes back (mm)", kinematic.motion.hand_error.back(), 1e-3);
   lesson.CheckBelow("consistent: no disturbance at any step (m/s²)", consistent.disturbance, 1e-10);
-  lesson.Figure("stray", {StrayPicture({none, kinematic, consistent})});
+  lesson.Figure("error", {HandErrorPicture({none, kinematic, consistent})});
 
   HalveTheStep(lesson);
   AtRest(lesson, none.motion, kinematic.motion, consistent.motion);
@@ -151,20 +152,21 @@ void DampSpareJoints(Lesson& lesson) {
   const HandTask hand{{-0.4, 2}};
   BlindAlongN(lesson, arm, hand);
 
-  lesson.Step("damping", "Spare joints need damping");
+  lesson.Step("damping", "Self-motion needs damping");
   lesson.Say(
       "Reach to (-0.4, 2) for 6 s, with and without each half of the second task. The hand "
       "arrives every time. The table gives the peaks over the last 2 s.");
   Plot plot("The joints, during and after a reach", "time (s)", "wrist angle (rad)");
-  std::vector<std::vector<std::string>> rows{{"second task", "stray (mm)", "joint speed (rad/s)"}};
+  std::vector<std::vector<std::string>> rows{
+      {"second task", "hand error (mm)", "joint speed (rad/s)"}};
   double worst_stray = 0;
   const auto reach = [&](const char* name, const PostureTask& posture) {
     const Motion motion = Simulate(arm, {hand, posture}, 6);
     const double speed = Peak(motion.speed, 2.0 / 3);
-    const double stray = Peak(motion.stray, 2.0 / 3);
-    worst_stray = std::max(worst_stray, stray);
+    const double hand_error = Peak(motion.hand_error, 2.0 / 3);
+    worst_stray = std::max(worst_stray, hand_error);
     plot.Line(name, motion.time, motion.wrist);
-    rows.push_back({name, fmt::format("{:.3f}", stray), fmt::format("{:.3f}", speed)});
+    rows.push_back({name, fmt::format("{:.3f}", hand_error), fmt::format("{:.3f}", speed)});
     return speed;
   };
   const double coasting = reach("none", {.kp = 0, .kv = 0});

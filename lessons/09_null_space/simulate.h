@@ -38,8 +38,8 @@ struct State {
 
 //! [hand]
 inline Eigen::Matrix2d TaskInertia(const State& s) {
-  const Eigen::Matrix2d mobility = s.J * s.M.inverse() * s.J.transpose();
-  return mobility.inverse();
+  const Eigen::Matrix2d inverse_inertia = s.J * s.M.inverse() * s.J.transpose();
+  return inverse_inertia.inverse();
 }
 
 /// The first task: a critically damped spring from the hand to `target`.
@@ -79,10 +79,10 @@ inline Eigen::Matrix<double, 2, 4> Skeleton(workbook::Arm& arm, const Eigen::Vec
 
 /// One motion, with an entry for every step.
 struct Motion {
-  std::vector<double> time;   ///< s
-  std::vector<double> stray;  ///< The hand's distance from its target, mm.
-  std::vector<double> speed;  ///< The length of qdot, rad/s.
-  std::vector<double> wrist;  ///< rad
+  std::vector<double> time;        ///< s
+  std::vector<double> hand_error;  ///< The hand's distance from its target, mm.
+  std::vector<double> speed;       ///< The length of qdot, rad/s.
+  std::vector<double> wrist;       ///< rad
   Eigen::Vector3d last_q = Eigen::Vector3d::Zero();
   bool blew_up = false;
 };
@@ -99,7 +99,7 @@ inline Motion Simulate(workbook::Arm& arm, const Eigen::Vector2d& target, double
   for (long step = std::lround(duration / arm.timestep()); step >= 0 && !arm.BlewUp(); --step) {
     const State s(arm);
     motion.time.push_back(arm.time());
-    motion.stray.push_back(1000 * (s.x - target).norm());
+    motion.hand_error.push_back(1000 * (s.x - target).norm());
     motion.speed.push_back(s.v.norm());
     motion.wrist.push_back(s.q[2]);
     motion.last_q = s.q;

@@ -68,7 +68,7 @@ void View() {
   });
   window.AddKey('R', "restart the motion", [&] { arm.Reset(); });
   show::LivePlot& pushes = window.AddPlot("Disturbance (m/s^2)", "time (s)", {"size"});
-  show::LivePlot& strays = window.AddPlot("Stray (mm)", "time (s)", {"hand"});
+  show::LivePlot& hand_errors = window.AddPlot("Hand error (mm)", "time (s)", {"hand"});
   show::LivePlot& speeds = window.AddPlot("Joint speed (rad/s)", "time (s)", {"size"});
 
   for (double time = 0; window.Begin(arm.data()); window.End()) {
@@ -76,14 +76,14 @@ void View() {
     Advance(arm, law, window.FrameTime());
     time += window.FrameTime();
 
-    const double stray = 1000 * (arm.Hand().head<2>() - law.hand.target).norm();
+    const double hand_error = 1000 * (arm.Hand().head<2>() - law.hand.target).norm();
     ShowPosture(window, ghost, law.posture.pose);
     window.Dot(Lifted(law.hand.target), show::kGreen);
     window.Readout("projector", law.projector.name);
-    window.Readout("green: target", fmt::format("stray {:.2f} mm", stray));
+    window.Readout("green: target", fmt::format("hand error {:.2f} mm", hand_error));
     const double disturbance = ShowDisturbance(window, arm, law);
     pushes.Add(time, {std::round(1e6 * disturbance) / 1e6});  // Or it would magnify round-off.
-    strays.Add(time, {stray});
+    hand_errors.Add(time, {hand_error});
     speeds.Add(time, {arm.v().norm()});
   }
 }

@@ -57,15 +57,15 @@ void CompareMotions(Lesson& lesson, Arm& arm, const TwoTasks& law) {
   lesson.Step("plugin_hold", "The plugin, in simulation");
   lesson.Say(
       "Under the arm's usual integrator the plugin also allows for the time step, which removes "
-      "most of the stray that was left.");
+      "most of the hand error that was left.");
   Arm driven = WithPlugin(law.posture.pose, mjINT_IMPLICITFAST);
   const Motion theirs = Simulate(driven, law.hand.target, kSettled,
                                  [](const State&) -> Vector3d { return Vector3d::Zero(); });
   const Motion ours = Simulate(arm, law.hand.target, kSettled,
                                [&](const State& s) { return CappedTorque(law, s); });
-  lesson.Show("our peak stray (mm)", Peak(ours.stray));
-  lesson.CheckBelow("the plugin's is under a tenth of that (mm)", Peak(theirs.stray),
-                    Peak(ours.stray) / 10);
+  lesson.Show("our peak hand error (mm)", Peak(ours.hand_error));
+  lesson.CheckBelow("the plugin's is under a tenth of that (mm)", Peak(theirs.hand_error),
+                    Peak(ours.hand_error) / 10);
   lesson.Check("it ends in our pose (rad)", theirs.last_q, ours.last_q, 1e-6);
 }
 

@@ -183,11 +183,49 @@ void CheckSteeringTorque(Check& check, decltype(SteeringTorque)& answer) {
   Race(check, arm, reference, yours, Target(7), 100);
 }
 
+void CheckFirstControl(Check& check, decltype(FirstControl)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Index n = 2 + trial / 2;
+    const Eigen::Index m = 1 + trial % 2;
+    const Eigen::MatrixXd A = Eigen::MatrixXd::Identity(n, n) + 0.2 * check.Random(n, n);
+    const Eigen::MatrixXd B = check.Random(n, m);
+    const Eigen::VectorXd c = check.Random(n, 1);
+    const Eigen::MatrixXd W = check.Random(n, 1, 0.5, 2).col(0).asDiagonal();
+    const Eigen::MatrixXd R = check.Random(m, 1, 0.5, 2).col(0).asDiagonal();
+    const Eigen::VectorXd x = check.Random(n, 1);
+    const int steps = 3 + trial;
+    // All controls at once. Each state is `free` + T U.
+    const auto best = [&](const Eigen::VectorXd& wind) -> Eigen::VectorXd {
+      Eigen::MatrixXd T = Eigen::MatrixXd::Zero(n, steps * m);
+      Eigen::MatrixXd hessian = Eigen::MatrixXd::Zero(steps * m, steps * m);
+      Eigen::VectorXd gradient = Eigen::VectorXd::Zero(steps * m);
+      Eigen::VectorXd free = x;
+      for (int k = 0; k < steps; ++k) {
+        T = A * T;
+        T.middleCols(k * m, m) = B;
+        free = A * free + wind;
+        const Eigen::MatrixXd weighted = T.transpose() * W;
+        hessian += weighted * T;
+        hessian.block(k * m, k * m, m, m) += R;
+        gradient += weighted * free;
+      }
+      const Eigen::MatrixXd inverse = hessian.inverse();
+      return -inverse.topRows(m) * gradient;
+    };
+    check.Given({{"A", A}, {"B", B}, {"c", c}, {"W", W}, {"R", R}, {"steps", steps}, {"x", x}});
+    check.Compare(
+        "The first control", answer(A, B, c, W, R, steps, x), best(c), 1e-8,
+        {{"no_wind", best(0 * c),
+          "this is the best control without c. A plan that foresees the wind leans into it."}});
+  }
+}
+
 }  // namespace
 }  // namespace lqr
 
 std::vector<workbook::Exercise> workbook::Exercises() {
   return {CHECKED_BY(RiccatiGains, lqr::CheckRiccatiGains),
           CHECKED_BY(StepJacobian, lqr::CheckStepJacobian),
-          CHECKED_BY(SteeringTorque, lqr::CheckSteeringTorque)};
+          CHECKED_BY(SteeringTorque, lqr::CheckSteeringTorque),
+          CHECKED_BY(FirstControl, lqr::CheckFirstControl)};
 }

@@ -30,9 +30,9 @@ void Holding(Lesson& lesson, Arm& arm, const Regulator& home) {
   const Run loose = Deviations(Simulate(Engine(arm), no_feedback, home.x_goal + offset, 40), home);
   const Run held = Deviations(Simulate(Engine(arm), home, home.x_goal + offset, kArmSteps), home);
   const Problem& problem = home.problem;
-  lesson.CheckAbove("growth of an error per step, with u* alone", Growth(problem.A), 1);
+  lesson.CheckAbove("spectral radius with u* alone", SpectralRadius(problem.A), 1);
   lesson.Check("with K: predicted, against the real arm's from 1 s to 2 s",
-               Growth(problem.A + problem.B * home.K),
+               SpectralRadius(problem.A + problem.B * home.K),
                std::pow(held.x.col(200).norm() / held.x.col(100).norm(), 0.01), 1e-3);
   lesson.Check("the real arm's cost / δxᵀ V δx", Cost(problem, held) / Quadratic(home.V, offset), 1,
                0.01);
@@ -51,7 +51,7 @@ void Trading(Lesson& lesson, Arm& arm) {
   lesson.Say(
       "Keep W and change the price of torque, R = r I. The arm starts 0.1 rad from its pose at "
       "each joint. Dearer torque must buy less of it, and leave more error.");
-  Rows rows{{"r", "Σ δxᵀ W δx", "Σ ‖δu‖²", "peak δu (N·m)", "growth per step"}};
+  Rows rows{{"r", "Σ δxᵀ W δx", "Σ ‖δu‖²", "peak δu (N·m)", "spectral radius"}};
   double last_error = 0;
   double last_effort = kInfinity;
   int exceptions = 0;
@@ -65,7 +65,7 @@ void Trading(Lesson& lesson, Arm& arm) {
     last_error = error;
     last_effort = effort;
     rows.push_back({fmt::format("{:.0e}", r), Cell(error, 4), Cell(effort, 1),
-                    Cell(run.u.cwiseAbs().maxCoeff(), 2), Cell(GrowthAtGoal(arm, regulator), 4)});
+                    Cell(run.u.cwiseAbs().maxCoeff(), 2), Cell(RadiusAtGoal(arm, regulator), 4)});
   }
   lesson.Table(rows);
   lesson.CheckBelow("rows in which error did not rise and effort fall", exceptions, 1);

@@ -20,3 +20,7 @@ EXERCISE Eigen::MatrixXd StepJacobian(const StepFunction& f, const Eigen::Vector
 EXERCISE Eigen::VectorXd SteeringTorque(const Eigen::MatrixXd& K, const GravityFunction& g,
                                         const Eigen::VectorXd& q_goal, const Eigen::VectorXd& q,
                                         const Eigen::VectorXd& v);
+EXERCISE Eigen::VectorXd FirstControl(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B,
+                                      const Eigen::VectorXd& c, const Eigen::MatrixXd& W,
+                                      const Eigen::MatrixXd& R, int steps,
+                                      const Eigen::VectorXd& x);

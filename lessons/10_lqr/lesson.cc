@@ -30,7 +30,7 @@ Problem Cart(double dt = kCartDt) {
 //! [cart]
 
 void OneChoice(Lesson& lesson) {
-  lesson.Step("choice", "Pay now, or pay later");
+  lesson.Step("choice", "One step, by hand");
   lesson.Say(
       "Start with one number. The next x is x + u, a step costs x² + u², and the last state costs "
       "x². At x = 1 with one step left, a push is paid for now and what it leaves is paid for "
@@ -87,22 +87,23 @@ MatrixXd Contour(const MatrixXd& V, const VectorXd& x) {
 }
 
 void CostToGo(Lesson& lesson, const std::vector<Stage>& stages, const Run& run) {
-  lesson.Step("cart", "The cost to go is a promise");
+  lesson.Step("cart", "The cost to go is a prediction");
   lesson.Say(
       "A cart of 1 kg starts 1 m from its goal and has 30 steps of 0.1 s. Before it moves, the "
-      "recursion says that it will pay xᵀ V x from any state onwards. Follow its gains, and add up "
-      "what it does pay.");
+      "recursion says that the cost will be xᵀ V x from any state onwards. Follow its gains, and "
+      "add up "
+      "the actual costs.");
   lesson.Show("K at step 0", stages[0].K);
   lesson.Show("V at step 0", stages[0].V);
-  VectorXd promised(kCartSteps + 1);
-  VectorXd paid(kCartSteps + 1);
+  VectorXd predicted(kCartSteps + 1);
+  VectorXd actual(kCartSteps + 1);
   for (int k = 0; k <= kCartSteps; ++k) {
-    promised[k] = Quadratic(stages[k].V, run.x.col(k));
-    paid[k] = Cost(Cart(), run, k);
+    predicted[k] = Quadratic(stages[k].V, run.x.col(k));
+    actual[k] = Cost(Cart(), run, k);
   }
-  lesson.Check("promised at step 0, against paid", promised[0], paid[0], 1e-12);
-  lesson.CheckBelow("largest difference, from any step on", (promised - paid).cwiseAbs().maxCoeff(),
-                    1e-12);
+  lesson.Check("predicted at step 0, against actual", predicted[0], actual[0], 1e-12);
+  lesson.CheckBelow("largest difference, from any step on",
+                    (predicted - actual).cwiseAbs().maxCoeff(), 1e-12);
 
   Plot plot("The cart goes down the cost to go", "position (m)", "velocity (m/s)");
   plot.Line("the cart", List(run.x.row(0)), List(run.x.row(1)))
@@ -110,7 +111,7 @@ void CostToGo(Lesson& lesson, const std::vector<Stage>& stages, const Run& run) 
       .Label({1, 0}, "start");
   for (const int k : {0, 5, 10}) {
     const MatrixXd contour = Contour(stages[k].V, run.x.col(k));
-    plot.Dashed(fmt::format("V = {:.1f}, step {}", promised[k], k), List(contour.row(0)),
+    plot.Dashed(fmt::format("V = {:.1f}, step {}", predicted[k], k), List(contour.row(0)),
                 List(contour.row(1)));
   }
   lesson.Figure("cart", {plot});
@@ -170,8 +171,7 @@ void NoDeadline(Lesson& lesson, const std::vector<Stage>& stages) {
   no_final_cost.W_final.setZero();
   lesson.Check("its K, against a dense solve of 100 steps with no final cost", steady.K,
                DenseSolve(no_final_cost, 100).row(0), 1e-8);
-  lesson.CheckBelow("growth of an error per step, under u = K x",
-                    Growth(cart.A + cart.B * steady.K), 1);
+  lesson.CheckBelow("spectral radius under u = K x", SpectralRadius(cart.A + cart.B * steady.K), 1);
   Problem unplugged = cart;
   unplugged.B.setZero();
   const Steady hopeless = SteadyState(unplugged);

@@ -64,7 +64,7 @@ inline Steady SteadyState(const Problem& problem) {
 
 /// The factor by which x ← F x grows at each step in the long run: its spectral radius, the size
 /// of F's largest eigenvalue. It is the limit of ‖Fⁿ‖^(1/n), and forty squarings reach n = 2⁴⁰.
-inline double Growth(MatrixXd F) {
+inline double SpectralRadius(MatrixXd F) {
   double logarithm = 0;
   for (int squarings = 0; squarings <= 40; ++squarings) {
     const double size = F.norm();

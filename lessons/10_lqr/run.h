@@ -59,7 +59,7 @@ inline Law Constant(const MatrixXd& K) {
 inline double Quadratic(const MatrixXd& M, const VectorXd& x) { return x.dot(M * x); }
 
 //! [cost]
-/// What the run paid from step `first` to its end.
+/// The run's cost from step `first` to its end.
 inline double Cost(const Problem& problem, const Run& run, int first = 0) {
   if (!run.x.allFinite()) return kInfinity;
   double cost = Quadratic(problem.W_final, run.Last());

@@ -14,17 +14,18 @@ void WrongGains(Lesson& lesson, Arm& arm, const Regulator& home) {
   flipped.K = -home.K;
   Regulator continuous = home;
   continuous.K = -home.problem.R.ldlt().solve(MatrixXd(home.problem.B.transpose() * home.V));
-  Rows rows{{"", "K(0, 0)", "growth per step"}};
+  Rows rows{{"", "K(0, 0)", "spectral radius"}};
   const auto add = [&](const char* name, const Regulator& regulator) {
-    const double growth = GrowthAtGoal(arm, regulator);
-    rows.push_back({name, Cell(regulator.K(0, 0), 1), Cell(growth, 3)});
-    return growth;
+    const double radius = RadiusAtGoal(arm, regulator);
+    rows.push_back({name, Cell(regulator.K(0, 0), 1), Cell(radius, 3)});
+    return radius;
   };
   add("right", home);
   const double by_sign = add("the other sign", flipped);
   const double by_formula = add("-R⁻¹ Bᵀ V", continuous);
   lesson.Table(rows);
-  lesson.CheckAbove("both are unstable: the smaller growth", std::min(by_sign, by_formula), 1);
+  lesson.CheckAbove("both are unstable: the smaller spectral radius", std::min(by_sign, by_formula),
+                    1);
 }
 
 void WrongOrder(Lesson& lesson, const Regulator& home) {

@@ -182,9 +182,9 @@ inline Run Deviations(const Run& run, const Regulator& regulator) {
 }
 
 /// How a small error grows at each step, if the regulator's gain is used at its present goal.
-inline double GrowthAtGoal(Arm& arm, const Regulator& regulator) {
+inline double RadiusAtGoal(Arm& arm, const Regulator& regulator) {
   const auto [A, B] = Linearise(Engine(arm), regulator.x_goal, regulator.u_goal);
-  return Growth(A + B * regulator.K);
+  return SpectralRadius(A + B * regulator.K);
 }
 
 }  // namespace lqr

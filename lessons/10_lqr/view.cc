@@ -39,7 +39,7 @@ void ShowPath(show::Window& window, const MatrixXd& states, show::Colour colour)
 // What will happen from one state, on the real arm and on the linear model.
 struct Forecast {
   MatrixXd real, linear;
-  double promised = 0, paid = 0, growth = 0;
+  double predicted = 0, actual = 0, radius = 0;
 };
 
 Forecast Foresee(Arm& arm, const Regulator& regulator, const VectorXd& x) {
@@ -49,17 +49,17 @@ Forecast Foresee(Arm& arm, const Regulator& regulator, const VectorXd& x) {
       Simulate(Linear(regulator.problem), Constant(regulator.K), offset, kShownSteps);
   return {real.x.leftCols(kShownSteps + 1), linear.x.colwise() + regulator.x_goal,
           Quadratic(regulator.V, offset), Cost(regulator.problem, Deviations(real, regulator)),
-          GrowthAtGoal(arm, regulator)};
+          RadiusAtGoal(arm, regulator)};
 }
 
 void ShowForecast(show::Window& window, const Forecast& forecast) {
   ShowPath(window, forecast.linear, show::kBlue);
   ShowPath(window, forecast.real, show::kYellow);
-  window.Readout("blue: the linear model", "promises " + Cell(forecast.promised, 3));
+  window.Readout("blue: the linear model", "predicts " + Cell(forecast.predicted, 3));
   window.Readout("yellow: the real arm",
-                 (std::isfinite(forecast.paid) ? "pays " : "") + Cell(forecast.paid, 3));
-  window.Readout("growth per step at the goal",
-                 Cell(forecast.growth, 3) + (forecast.growth < 1 ? ", stable" : ", UNSTABLE"));
+                 (std::isfinite(forecast.actual) ? "costs " : "") + Cell(forecast.actual, 3));
+  window.Readout("spectral radius at the goal",
+                 Cell(forecast.radius, 3) + (forecast.radius < 1 ? ", stable" : ", UNSTABLE"));
 }
 
 void OnStage(mjSpec* spec) {

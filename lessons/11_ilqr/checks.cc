@@ -287,11 +287,49 @@ void CheckBackwardPass(Check& check, decltype(BackwardPass)& answer) {
   DriveArm(check, backward, ilqr::ForwardPass);
 }
 
+void CheckObstacleCost(Check& check, decltype(ObstacleCost)& answer) {
+  constexpr double kStep = 1e-6;
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    Arm arm(trial % 2 == 0 ? "robots/three_link" : "robots/two_link");
+    const Index n = arm.joints();
+    const VectorXd q = check.Random(n, 1);
+    arm.SetState(q);
+    const Eigen::Vector2d p = arm.Hand().head<2>();
+    const MatrixXd J = arm.Jacobian().topRows(2);
+    const Eigen::Vector2d centre = p + check.Random(2, 1, 0.1, 0.3);
+    const double radius = (p - centre).norm() * (trial == 1 ? 0.7 : 1.5);
+    const double w = check.Uniform(1, 10);
+    const auto depth = [&](const VectorXd& pose) {
+      arm.SetState(pose);
+      return radius - (arm.Hand().head<2>() - centre).norm();
+    };
+    VectorXd slope(n);
+    for (Index i = 0; i < n; ++i) {
+      const VectorXd step = kStep * VectorXd::Unit(n, i);
+      slope[i] = (depth(q + step) - depth(q - step)) / (2 * kStep);
+    }
+    MatrixXd everywhere(n, 1 + n);
+    everywhere << 2 * w * depth(q) * slope, 2 * w * slope * slope.transpose();
+    const MatrixXd right = everywhere * (depth(q) > 0 ? 1 : 0);
+    MatrixXd inwards = right;
+    inwards.col(0) *= -1;
+    check.Given({{"p", p}, {"J", J}, {"centre", centre}, {"radius", radius}, {"w", w}});
+    check.Compare("[gradient, Hessian]", answer(p, J, centre, radius, w), right, 1e-6,
+                  {{"halved", right / 2,
+                    "the cost has no ½ in front, so both derivatives have a factor of 2."},
+                   {"inwards", inwards,
+                    "the gradient's sign is reversed. The cost rises towards the centre."},
+                   {"everywhere", everywhere,
+                    "outside the disc the cost is zero, and so are its derivatives."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(RegularisedStep, CheckRegularisedStep),
-          CHECKED_BY(ForwardPass, CheckForwardPass), CHECKED_BY(BackwardPass, CheckBackwardPass)};
+          CHECKED_BY(ForwardPass, CheckForwardPass), CHECKED_BY(BackwardPass, CheckBackwardPass),
+          CHECKED_BY(ObstacleCost, CheckObstacleCost)};
 }
 
 }  // namespace workbook

@@ -18,3 +18,5 @@ EXERCISE Vectors ForwardPass(const Dynamics& f, const Vectors& x, const Vectors&
 EXERCISE Matrices BackwardPass(const Matrices& A, const Matrices& B, const Vectors& lx,
                                const Vectors& lu, const Matrices& lxx, const Matrices& luu,
                                double lambda);
+EXERCISE Eigen::MatrixXd ObstacleCost(const Eigen::Vector2d& p, const Eigen::MatrixXd& J,
+                                      const Eigen::Vector2d& centre, double radius, double w);

@@ -58,36 +58,38 @@ void TheProblem(Lesson& lesson, const Reach& reach) {
 }
 
 void OneIteration(Lesson& lesson, const Reach& reach) {
-  lesson.Step("promise", "One backward pass, and what it promises");
+  lesson.Step("reduction", "One backward pass, and its expected reduction");
   lesson.Say(
       "Linearise along the guess and solve that LQR problem from the last step back. Each step "
       "gets a correction δu = α d + K δx. The forward pass tries it on the real arm. The linear "
-      "model promises to save (2α - α²) times what the full step would.");
-  //! [promise]
+      "model expects to save (2α - α²) times what the full step would.");
+  //! [reduction]
   const Trajectory guess = Coast(reach);
   const Policy policy = ConvexBackwardPass(Expand(reach, guess), 0);
-  const auto promised = [&](double alpha) { return (2 - alpha) * alpha * policy.promise; };
+  const auto expected = [&](double alpha) {
+    return (2 - alpha) * alpha * policy.expected_reduction;
+  };
   const auto saved = [&](double alpha) {
     return guess.cost - ForwardPass(reach, guess, policy, alpha).cost;
   };
-  //! [promise]
-  Rows rows{{"α", "promised saving", "real saving"}};
+  //! [reduction]
+  Rows rows{{"α", "expected reduction", "actual reduction"}};
   for (const double alpha : {1.0, 0.5, 0.25, 0.1, 0.01}) {
-    rows.push_back({fmt::format("{}", alpha), fmt::format("{:.1f}", promised(alpha)),
+    rows.push_back({fmt::format("{}", alpha), fmt::format("{:.1f}", expected(alpha)),
                     fmt::format("{:.1f}", saved(alpha))});
   }
   lesson.Table(rows);
-  lesson.Check("real / promised, at α = 0.0001", saved(1e-4) / promised(1e-4), 1, 1e-3);
+  lesson.Check("actual / expected, at α = 0.0001", saved(1e-4) / expected(1e-4), 1, 1e-3);
 
   std::vector<double> alphas;
   std::vector<double> model;
   std::vector<double> real;
   for (int i = 0; i <= 40; ++i) {
     alphas.push_back(i / 40.0);
-    model.push_back(guess.cost - promised(alphas.back()));
+    model.push_back(guess.cost - expected(alphas.back()));
     real.push_back(guess.cost - saved(alphas.back()));
   }
-  lesson.Figure("promise",
+  lesson.Figure("reduction",
                 {Plot("Along the first correction", "step length α (1 = full)", "cost (no unit)")
                      .Line("the real arm", alphas, real)
                      .Dashed("the linear model", alphas, model)});
@@ -97,7 +99,7 @@ void Repeat(Lesson& lesson, const Reach& reach, const Result& solved) {
   lesson.Step("repeat", "Linearise again, and again");
   lesson.Say(
       "The better plan passes through new states, where the arm has another A and B. So expand "
-      "along it and repeat, until the backward pass has nothing left to promise.");
+      "along it and repeat, until the backward pass expects no further reduction.");
   Rows rows{{"iterations", "cost", "miss (mm)", "verdict"}};
   Plot plot("The hand's path, as the plan improves", "x (m)", "y (m)");
   for (const Result& result : {Solve(reach, {.iterations = 1}), Solve(reach, {.iterations = 4}),

@@ -26,7 +26,7 @@ struct Gains {
 
 struct Policy {
   std::vector<Gains> gains;
-  double promise = 0;  ///< How much the expansion says that a full step will save.
+  double expected_reduction = 0;  ///< How much the expansion says that a full step will save.
 };
 
 //! [q]
@@ -97,7 +97,7 @@ inline std::optional<Policy> BackwardPass(const Expansion& expansion, double lam
     if (!gains) return std::nullopt;
     V = Substitute(Q, *gains);
     policy.gains[k] = *gains;
-    policy.promise -= gains->d.dot(Q.u + 0.5 * Q.uu * gains->d);
+    policy.expected_reduction -= gains->d.dot(Q.u + 0.5 * Q.uu * gains->d);
   }
   return policy;
 }

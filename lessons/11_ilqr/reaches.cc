@@ -49,7 +49,7 @@ void Weights(Lesson& lesson, const Studies& studies) {
   lesson.Step("weights", "The weights are a trade");
   lesson.Say(
       "Now take both arms to eight targets on a circle. Nothing orders the hand to arrive: a miss "
-      "merely has a price. If torque is dear, the best plan pays that price and stops short.");
+      "merely has a price. If torque is expensive, the best plan pays that price and stops short.");
   const Sweep thrifty = SolveAll(kThreeLinks, {.steps = 100, .effort = 1});
   Rows rows{{"", "steps", "weight on ‖u‖²", "miss (mm)", "converged"}};
   const auto add = [&](const Sweep& sweep) {
@@ -194,15 +194,16 @@ double SquaredDistances(const Sweep& sweep) {
 void RunningCost(Lesson& lesson, const Studies& studies) {
   lesson.Step("running", "A running cost changes the path");
   lesson.Say(
-      "Charge for ‖hand - target‖² at every one of 50 steps too. The bow of a path is its "
+      "Charge for ‖hand - target‖² at every one of 50 steps too. The deviation of a path is its "
       "greatest distance from the straight line, as a share of that line's length. The new cost "
       "asks the hand to be near early. It does not ask for a straight path, and does not get one.");
-  Rows rows{{"", "weight", "bow (%)", "mean bow (%)", "peak torque (N·m)"}};
+  Rows rows{{"", "weight", "deviation (%)", "mean deviation (%)", "peak torque (N·m)"}};
   std::vector<Plot> plots;
   for (const Study& study : studies) {
     for (const Sweep* sweep : {&study.quick, &study.eager}) {
       rows.push_back({study.name, fmt::format("{:g}", sweep->settings.distance),
-                      Span(100 * sweep->bow, 1), fmt::format("{:.1f}", 100 * sweep->bow.mean()),
+                      Span(100 * sweep->deviation, 1),
+                      fmt::format("{:.1f}", 100 * sweep->deviation.mean()),
                       fmt::format("{:.1f}", sweep->peak.maxCoeff())});
     }
     plots.push_back(PathPlot("With a running cost, " + study.name, study.eager,
@@ -212,8 +213,8 @@ void RunningCost(Lesson& lesson, const Studies& studies) {
   for (const Study& study : studies) {
     lesson.CheckBelow(study.name + ": Σ distance², against effort only (m²)",
                       SquaredDistances(study.eager), SquaredDistances(study.quick));
-    lesson.CheckAbove(study.name + ": mean bow, against effort only (%)",
-                      100 * study.eager.bow.mean(), 100 * study.quick.bow.mean());
+    lesson.CheckAbove(study.name + ": mean deviation, against effort only (%)",
+                      100 * study.eager.deviation.mean(), 100 * study.quick.deviation.mean());
   }
   lesson.Figure("running", plots);
 }

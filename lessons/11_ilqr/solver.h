@@ -27,7 +27,7 @@ struct Result {
   Trajectory plan;
   Policy policy;  ///< From the last backward pass that succeeded.
   std::vector<Iteration> history;
-  bool converged = false;    ///< No step promises a saving worth having.
+  bool converged = false;    ///< No step is expected to give a reduction worth having.
   bool falls_short = false;  ///< Converged or not, the plan fails at its task.
 };
 
@@ -71,8 +71,8 @@ inline Result Solve(const Problem& problem, const Options& options = {}) {
     const std::optional<Policy> policy = BackwardPass(expansion, lambda);
     if (policy) result.policy = *policy;
 
-    // A large λ makes every promise small. Believe one only if λ is well below luu.
-    const bool settled = policy && policy->promise <= 1e-5 * result.plan.cost;
+    // A large λ makes every expected reduction small. Believe one only if λ is well below luu.
+    const bool settled = policy && policy->expected_reduction <= 1e-5 * result.plan.cost;
     result.converged = settled && lambda < problem.effort / 2;
     if (result.converged) break;
 

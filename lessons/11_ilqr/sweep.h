@@ -16,22 +16,22 @@ struct Sweep {
   std::vector<Result> results{};
   std::vector<Eigen::Matrix2Xd> paths{};
   Values cost = Values::Zero();
-  Values miss = Values::Zero();   ///< m, at the end.
-  Values speed = Values::Zero();  ///< rad/s, at the end.
-  Values peak = Values::Zero();   ///< The largest torque, N·m.
-  Values bow = Values::Zero();    ///< See Bow().
+  Values miss = Values::Zero();       ///< m, at the end.
+  Values speed = Values::Zero();      ///< rad/s, at the end.
+  Values peak = Values::Zero();       ///< The largest torque, N·m.
+  Values deviation = Values::Zero();  ///< See Deviation().
   int falling_short = 0;
   int converged = 0;
 };
 
-//! [bow]
+//! [deviation]
 /// A path's greatest distance from the line through its ends, over the distance between them.
-inline double Bow(const Eigen::Matrix2Xd& path) {
+inline double Deviation(const Eigen::Matrix2Xd& path) {
   const Eigen::Vector2d chord = path.rightCols<1>() - path.col(0);
   const Eigen::RowVector2d across(-chord.y(), chord.x());
   return (across * (path.colwise() - path.col(0))).cwiseAbs().maxCoeff() / chord.squaredNorm();
 }
-//! [bow]
+//! [deviation]
 
 inline double PeakTorque(const Trajectory& plan) {
   double peak = 0;
@@ -50,7 +50,7 @@ inline Sweep SolveAll(const Robot& robot, const Settings& settings) {
     sweep.miss[i] = reach.Miss(result.plan.x.back());
     sweep.speed[i] = result.plan.x.back().tail(reach.controls).norm();
     sweep.peak[i] = PeakTorque(result.plan);
-    sweep.bow[i] = Bow(sweep.paths.back());
+    sweep.deviation[i] = Deviation(sweep.paths.back());
     sweep.falling_short += result.falls_short ? 1 : 0;
     sweep.converged += result.converged ? 1 : 0;
   }

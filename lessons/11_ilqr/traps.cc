@@ -51,7 +51,7 @@ void ClampedSingularValues(Lesson& lesson) {
                 row("eigenvalues clamped", by_eigenvalues),
                 row(fmt::format("Cholesky test, λ = {:g}", lambda), by_cholesky)});
   lesson.CheckAbove("with clamped singular values the step goes uphill", slope(by_svd), 0);
-  lesson.CheckBelow("with either cure it goes downhill",
+  lesson.CheckBelow("with either fix it goes downhill",
                     std::max(slope(by_eigenvalues), slope(by_cholesky)), 0);
 }
 

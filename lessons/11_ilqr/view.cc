@@ -138,7 +138,8 @@ void View() {
     window.Readout("the plan (yellow)", Verdict(result));
     window.Readout("planned miss",
                    fmt::format("{:.2f} mm", 1e3 * (path.rightCols<1>() - target).norm()));
-    window.Readout("cost, bow", fmt::format("{:.4g}, {:.1f}%", result.plan.cost, 100 * Bow(path)));
+    window.Readout("cost, deviation",
+                   fmt::format("{:.4g}, {:.1f}%", result.plan.cost, 100 * Deviation(path)));
     window.Readout("the run (purple)",
                    fmt::format("{}, feedback {}", playback.pushed ? "pushed" : "not pushed",
                                playback.feedback ? "on" : "off"));

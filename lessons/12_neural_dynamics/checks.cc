@@ -37,7 +37,7 @@ void Judge(Check& check, const std::string& title, const VectorXd& positions, do
   const double error = neural::LargestError(positions, kAlpha, dt);
   check.Given({});
   check.Require(error < tolerance,
-                fmt::format("Your attractor strays {:.3g} m from the exact response to a step of "
+                fmt::format("Your attractor deviates {:.3g} m from the exact response to a step of "
                             "1 m. It should stay within {:g} m.",
                             error, tolerance));
   const VectorXd times = neural::Times(dt);
@@ -151,12 +151,46 @@ void CheckSolveDecoders(Check& check, decltype(SolveDecoders)& answer) {
   DriveNeurons(check, answer);
 }
 
+// Solves X / H = A' X + B' + s B'' for the wiring, at as many values of s as that takes.
+MatrixXd FitWiring(const MatrixXd& A, const MatrixXd& B, double tau1, double tau2) {
+  const Eigen::Index n = A.rows();
+  const Eigen::Index m = B.cols();
+  const MatrixXd I = MatrixXd::Identity(m, m);
+  MatrixXd signals(n + 2 * m, n + 2 * m);
+  MatrixXd inputs(n, n + 2 * m);
+  for (Eigen::Index column = 0; column < signals.cols(); column += m) {
+    const double s = 3.0 * static_cast<double>(column) - 6;
+    const MatrixXd shifted = s * MatrixXd::Identity(n, n) - A;
+    const MatrixXd X = shifted.inverse() * B;
+    signals.middleCols(column, m) << X, I, s * I;
+    inputs.middleCols(column, m) = (tau1 * s + 1) * (tau2 * s + 1) * X;
+  }
+  return inputs * signals.inverse();
+}
+
+void CheckSecondOrderWiring(Check& check, decltype(SecondOrderWiring)& answer) {
+  for (int trial = 0; trial < Check::kTrials; ++trial) {
+    const Eigen::Index m = 1 + trial % 2;
+    const Eigen::Index n = m == 2 ? 2 : 1 + trial / 2;
+    const MatrixXd A = check.Random(n, n, -5, 5);
+    const MatrixXd B = check.Random(n, m, -5, 5);
+    const double tau1 = check.Uniform(0.1, 0.3);
+    const double tau2 = check.Uniform(0.02, 0.08);
+    check.Given({{"A", A}, {"B", B}, {"tau1", tau1}, {"tau2", tau2}});
+    check.Compare("[A' B' B'']", answer(A, B, tau1, tau2), FitWiring(A, B, tau1, tau2), 1e-6,
+                  {{"one_filter", FitWiring(A, B, tau1 + tau2, 0),
+                    "this takes the two filters for one with the summed time constant. 1 / H also "
+                    "has a term in s²."}});
+  }
+}
+
 }  // namespace
 
 std::vector<Exercise> Exercises() {
   return {CHECKED_BY(ContinuousWiring, CheckContinuousWiring),
           CHECKED_BY(DiscreteWiring, CheckDiscreteWiring),
-          CHECKED_BY(SolveDecoders, CheckSolveDecoders)};
+          CHECKED_BY(SolveDecoders, CheckSolveDecoders),
+          CHECKED_BY(SecondOrderWiring, CheckSecondOrderWiring)};
 }
 
 }  // namespace workbook

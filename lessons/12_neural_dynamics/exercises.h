@@ -10,3 +10,5 @@ EXERCISE Eigen::MatrixXd DiscreteWiring(const Eigen::MatrixXd& Ad, const Eigen::
                                         double tau, double dt);
 EXERCISE Eigen::VectorXd SolveDecoders(const Eigen::MatrixXd& rates, const Eigen::VectorXd& values,
                                        double noise);
+EXERCISE Eigen::MatrixXd SecondOrderWiring(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B,
+                                           double tau1, double tau2);

@@ -152,7 +152,7 @@ void StepErrors(Lesson& lesson) {
   lesson.Step("errors", "Both rules against the exact response");
   lesson.Say(
       "Step the target from 0 to 1 m and run for 1000 steps. With ω = α / 2, the exact position is "
-      "1 - (1 + ω t) exp(-ω t). How far does each rule stray from it?");
+      "1 - (1 + ω t) exp(-ω t). How far does each rule deviate from it?");
   const Synapse synapse;
   const VectorXd times = Times(synapse.dt);
   const Eigen::Vector3d alphas(10, 100, 400);

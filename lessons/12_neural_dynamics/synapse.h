@@ -98,7 +98,7 @@ inline Eigen::VectorXd StepResponse(const System& wiring, const Synapse& synapse
 }
 //! [loop]
 
-/// How far a step response strays from the exact one (m). NaN if it has blown up.
+/// How far a step response deviates from the exact one (m). NaN if it has blown up.
 inline double LargestError(const Eigen::VectorXd& positions, double alpha, double dt) {
   return (positions - ExactResponse(alpha, Times(dt))).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
 }

@@ -53,8 +53,12 @@ int Usage(const char* program, const std::string& heading, const std::string& wr
 Lesson::Lesson(int number, Options options)
     : number_(number), options_(std::move(options)), colour_(WantsColour()) {}
 
-void Lesson::Print(const std::string& text, const char* colour) {
+void Lesson::PrintResult(const std::string& text, const char* colour) {
   transcript_ += text;
+  Print(text, colour);
+}
+
+void Lesson::Print(const std::string& text, const char* colour) const {
   std::cout << (colour_ && *colour != '\0' ? fmt::format("\033[{}m{}\033[0m", colour, text) : text);
 }
 
@@ -87,7 +91,9 @@ void Lesson::Say(
   std::cout << "\n";
 }
 
-void Lesson::Show(const std::string& name, const Value& value) { Print(value.Text("  " + name)); }
+void Lesson::Show(const std::string& name, const Value& value) {
+  PrintResult(value.Text("  " + name));
+}
 
 void Lesson::Table(const std::vector<std::vector<std::string>>& rows) {
   std::vector<std::size_t> widths;
@@ -101,11 +107,13 @@ void Lesson::Table(const std::vector<std::vector<std::string>>& rows) {
       const std::string padding(widths[i] - Width(row[i]), ' ');
       line += "  " + (i == 0 ? row[i] + padding : padding + row[i]);
     }
-    Print(line + "\n", &row == rows.data() ? "1" : "");
+    PrintResult(line + "\n", &row == rows.data() ? "1" : "");
   }
 }
 
-void Lesson::Verdict(bool passed, const std::string& name, const std::string& details) {
+void Lesson::Verdict(bool passed, const std::string& name, const std::string& details,
+                     const std::string& result) {
+  transcript_ += result;
   ++(passed ? passed_ : failed_);
   Print(passed ? "  ok   " : "  FAIL ", passed ? "32" : "1;31");
   Print(name + "\n" + details);
@@ -115,20 +123,27 @@ void Lesson::Check(const std::string& name, const Value& computed, const Value& 
                    double tolerance) {
   const double distance = computed.Distance(expected);
   const bool short_enough = computed.matrix.size() <= 36;
+  std::string result = short_enough ? computed.Text("  " + name, ":") : "  " + name + "\n";
+  // Where a theory only holds roughly, the reader should see by how much.
+  constexpr double kVisible = 1e-5;
+  if (short_enough && distance > kVisible) result += expected.Text("    in theory", ":");
   Verdict(distance <= tolerance, name,
           (short_enough ? computed.Text("       computed") + expected.Text("       expected")
                         : fmt::format("       {} values compared\n", computed.matrix.size())) +
-              fmt::format("       off by {:.1e}, tolerance {:.1e}\n", distance, tolerance));
+              fmt::format("       off by {:.1e}, tolerance {:.1e}\n", distance, tolerance),
+          result);
 }
 
 void Lesson::CheckBelow(const std::string& name, double computed, double bound) {
   Verdict(computed < bound, name,
-          fmt::format("       computed {:.6g}, expected below {:.6g}\n", computed, bound));
+          fmt::format("       computed {:.6g}, expected below {:.6g}\n", computed, bound),
+          fmt::format("  {}: {:.4g}\n", name, computed));
 }
 
 void Lesson::CheckAbove(const std::string& name, double computed, double bound) {
   Verdict(computed > bound, name,
-          fmt::format("       computed {:.6g}, expected above {:.6g}\n", computed, bound));
+          fmt::format("       computed {:.6g}, expected above {:.6g}\n", computed, bound),
+          fmt::format("  {}: {:.4g}\n", name, computed));
 }
 
 void Lesson::Figure(const std::string& id, const std::vector<Plot>& plots) {

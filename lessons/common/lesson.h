@@ -28,8 +28,8 @@ class Lesson {
   Lesson& operator=(const Lesson&) = delete;
   ~Lesson() = default;
 
-  /// Begins a step. With `--figures`, its numbers (all but what Say() prints) also go into the file
-  /// `NN_id.txt`, for the tutorial to include.
+  /// Begins a step. With `--figures`, its results also go into the file `NN_id.txt`, for the
+  /// tutorial to include. That leaves out what Say() prints, and the checks' tolerances.
   void Step(const std::string& id, const std::string& title);
 
   /// Prints a paragraph, wrapped to 80 columns. A line break starts a new line, and a line that
@@ -55,8 +55,10 @@ class Lesson {
   bool Finish();
 
  private:
-  void Print(const std::string& text, const char* colour = "");
-  void Verdict(bool passed, const std::string& name, const std::string& details);
+  void Print(const std::string& text, const char* colour = "") const;
+  void PrintResult(const std::string& text, const char* colour = "");
+  void Verdict(bool passed, const std::string& name, const std::string& details,
+               const std::string& result);
   void CloseStep();
   [[nodiscard]] std::string File(const std::string& id, const char* extension) const;
 

@@ -204,7 +204,9 @@ def main() -> int:
     try:
         if arguments.command == "handout":
             hand_out(Path(arguments.name))
-            print(f"Copied the project, without solutions or history, to {arguments.name}.")
+            print(
+                f"Copied the project, without solutions, answers or history, to {arguments.name}."
+            )
             return 0
         course = Course(arguments.workspace.resolve(), arguments.build)
         if arguments.command == "check":

@@ -1,5 +1,6 @@
-"""A copy of the project without the exercises' solutions."""
+"""A copy of the project without the exercises' solutions and the problems' answers."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from learn.catalog import ROOT, LearnError
 
 # The history holds the solutions too.
 NOT_AT_TOP = ("build*", ".venv*", ".git", "dist", "workbook", ".*_cache")
+
+ANSWER = re.compile(r"^<details>.*?^</details>\n\n?", re.MULTILINE | re.DOTALL)
 
 
 def hand_out(folder: Path) -> None:
@@ -21,3 +24,5 @@ def hand_out(folder: Path) -> None:
         return shutil.ignore_patterns("solutions", "__pycache__", *at_top)(parent, names)
 
     shutil.copytree(ROOT, folder, ignore=left_out)
+    for page in folder.glob("docs/tutorials/*.md"):
+        page.write_text(ANSWER.sub("", page.read_text(encoding="utf-8")), encoding="utf-8")

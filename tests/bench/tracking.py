@@ -1,4 +1,4 @@
-"""Exactness on a circle, and OSC's throughput in a batch beside the textbook law."""
+"""Exactness on a circle, and OSC's throughput in a batch beside the simplified law."""
 
 import dataclasses
 
@@ -8,7 +8,7 @@ import paired
 from mujoco.batch import Batch
 
 
-def textbook(inertia, jacobian, error, velocity, gravity):
+def simplified(inertia, jacobian, error, velocity, gravity):
     """u = Jᵀ Λ (kp e - kv ẋ) + g, with joint damping. It takes stacks of arms too."""
     transposed = np.swapaxes(jacobian, -1, -2)
     response = np.linalg.solve(inertia, transposed)
@@ -25,7 +25,7 @@ def rotation_between(target, hand):
 
 
 class NumpyOsc:
-    """The textbook law on the fields of one mjData, or of a whole batch."""
+    """The simplified law on the fields of one mjData, or of a whole batch."""
 
     def __init__(self, model, site):
         self.site = model.site(site).id
@@ -47,7 +47,7 @@ class NumpyOsc:
         rotation = rotation_between(data.mocap_quat[..., 0, :], data.site_xquat[..., self.site, :])
         error = np.concatenate([data.mocap_pos[..., 0, :] - hand, rotation], axis=-1)
         jacobian = np.swapaxes(jacobian, -1, -2)
-        return textbook(inertia, jacobian, error, data.qvel[..., :n], data.qfrc_bias[..., :n])
+        return simplified(inertia, jacobian, error, data.qvel[..., :n], data.qfrc_bias[..., :n])
 
 
 def without_plugin(arm):
@@ -126,7 +126,7 @@ def circle(arm):
     for label, (error, _, _) in {
         "mjreach.osc with feedforward": follow_circle(arm, *arm.load("osc", feedforward=True)),
         "mjreach.osc without": follow_circle(arm, *arm.load("osc")),
-        "the textbook law": follow_circle(arm, plain, data, NumpyOsc(plain, arm.site)),
+        "the simplified law": follow_circle(arm, plain, data, NumpyOsc(plain, arm.site)),
     }.items():
         print(f"  {label:<32}{error:>9.4f}")
     rough_circle(arm, "osc")

@@ -281,6 +281,9 @@ def test_progress_in_format_1_opens_whole():
 def test_a_handout_has_no_solutions_and_still_configures():
     learn("handout", "handout")
     assert not list(Path("handout").rglob("solutions"))
+    for page in Path("handout/docs/tutorials").glob("[0-9]*.md"):
+        problems = page.read_text().split("## Problems")[1].split("## Summary")[0]
+        assert [part[:9] for part in problems.strip().split("\n\n")] == ["**Problem"] * 3
     assert not Path("handout/.git").exists()
     run("cmake", "-S", "handout", "-B", "handout/build", f"-DMJREACH_PYTHON={sys.executable}")
     assert "already exists" in learn("handout", "handout", expect=2).stderr

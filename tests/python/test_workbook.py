@@ -2,7 +2,9 @@
 
 import os
 import pty
+import re
 import subprocess
+import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -56,3 +58,16 @@ def test_figures_and_no_display(lesson):
     bare = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
     assert "no display" in run(program, "--view", expect=1, env=bare).stderr
     assert "Usage" in run(program, "--figure", expect=2).stderr
+
+
+@pytest.mark.parametrize(
+    "page", sorted(ROOT.glob("docs/tutorials/[0-9]*.md")), ids=lambda p: p.stem
+)
+def test_a_page_agrees_with_the_course_plan_and_its_exercises(page):
+    text = page.read_text()
+    needs = re.search(r"You need.*?Run\sthe\sprogram", text, re.DOTALL)[0]
+    row = re.search(rf"{page.name}\) \|([^|]*)", (ROOT / "docs/reference/course.md").read_text())[1]
+    assert sorted(re.findall(r"Lesson\s(\d+)", needs)) == sorted(re.findall(r"\d+", row))
+    listed = tomllib.loads((ROOT / "lessons" / page.stem / "exercises.toml").read_text())
+    names = [exercise["name"] for exercise in listed["exercise"]]
+    assert re.findall(r"^\d\. `(\w+)`:", text, re.MULTILINE) == names

@@ -31,6 +31,18 @@ Eigen::Matrix4d OnlyNegatesShift(const Eigen::Matrix4d& T) {
 
 Eigen::Matrix4d TransposesAll(const Eigen::Matrix4d& T) { return T.transpose(); }
 
+Eigen::Matrix4d StopsInTheWorld(const Eigen::Matrix4d& /*world_from_hand*/,
+                                const Eigen::Matrix4d& world_from_marker,
+                                const Eigen::Matrix4d& camera_from_marker) {
+  return world_from_marker * camera_from_marker.inverse();
+}
+
+Eigen::Matrix4d ChainsBackwards(const Eigen::Matrix4d& world_from_hand,
+                                const Eigen::Matrix4d& world_from_marker,
+                                const Eigen::Matrix4d& camera_from_marker) {
+  return camera_from_marker * world_from_marker.inverse() * world_from_hand;
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -39,5 +51,7 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(PlanarHand, "absolute_angles", ForgetsEarlierJoints),
              WRONG_ANSWER(PlanarHand, "late_turn", StepsBeforeTurning),
              WRONG_ANSWER(InvertTransform, "unturned_shift", OnlyNegatesShift),
-             WRONG_ANSWER(InvertTransform, "transposed", TransposesAll)};
+             WRONG_ANSWER(InvertTransform, "transposed", TransposesAll),
+             WRONG_ANSWER(LocateCamera, "in_world", StopsInTheWorld),
+             WRONG_ANSWER(LocateCamera, "inverted", ChainsBackwards)};
 }

@@ -62,6 +62,21 @@ Vector3d WantsOthersZero(const MatrixXd& J, const Vector3i& rows, const Vector3d
   return normal.inverse() * Transposes(J, rows, wanted);
 }
 
+Eigen::MatrixXd StaysInWorldAxes(const Eigen::MatrixXd& J, const Eigen::Matrix3d& R,
+                                 const Eigen::Vector3d& tip) {
+  return R * ToolJacobian(J, R, tip);
+}
+
+Eigen::MatrixXd IgnoresTheTool(const Eigen::MatrixXd& J, const Eigen::Matrix3d& R,
+                               const Eigen::Vector3d& /*tip*/) {
+  return ToolJacobian(J, R, Eigen::Vector3d::Zero());
+}
+
+Eigen::MatrixXd CrossesTipWithOmega(const Eigen::MatrixXd& J, const Eigen::Matrix3d& R,
+                                    const Eigen::Vector3d& tip) {
+  return ToolJacobian(J, R, -tip);
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -75,5 +90,8 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(HoldingTorque, "inverse", Inverts),
              WRONG_ANSWER(SteerRows, "transposed", Transposes),
              WRONG_ANSWER(SteerRows, "top_rows", TakesTopRows),
-             WRONG_ANSWER(SteerRows, "others_zero", WantsOthersZero)};
+             WRONG_ANSWER(SteerRows, "others_zero", WantsOthersZero),
+             WRONG_ANSWER(ToolJacobian, "world_axes", StaysInWorldAxes),
+             WRONG_ANSWER(ToolJacobian, "no_lever", IgnoresTheTool),
+             WRONG_ANSWER(ToolJacobian, "cross_order", CrossesTipWithOmega)};
 }

@@ -67,6 +67,15 @@ VectorXd KeepsMovingPart(const MatrixXd& J, const VectorXd& wish) {
   return wish - KeepHandStill(J, wish);
 }
 
+Eigen::VectorXd SolvesEachRowAlone(const Eigen::MatrixXd& J, const Eigen::VectorXd& hand_velocity) {
+  const Eigen::VectorXd weights = hand_velocity.cwiseQuotient(J.rowwise().squaredNorm());
+  return J.transpose() * weights;
+}
+
+Eigen::VectorXd UsesTheTranspose(const Eigen::MatrixXd& J, const Eigen::VectorXd& hand_velocity) {
+  return J.transpose() * hand_velocity;
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -80,5 +89,7 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(OrthonormalBasis, "absolute_threshold", IgnoresScale),
              WRONG_ANSWER(OrthonormalBasis, "classical", IsClassical),
              WRONG_ANSWER(KeepHandStill, "skew_rows", UsesRawRows),
-             WRONG_ANSWER(KeepHandStill, "moving_part", KeepsMovingPart)};
+             WRONG_ANSWER(KeepHandStill, "moving_part", KeepsMovingPart),
+             WRONG_ANSWER(SlowestMotion, "raw_rows", SolvesEachRowAlone),
+             WRONG_ANSWER(SlowestMotion, "transpose", UsesTheTranspose)};
 }

@@ -56,6 +56,20 @@ Vector2d DropsBracket(const Vector2d& state, double target, double alpha, double
   return {state[0] + h * next_v, next_v};
 }
 
+Eigen::MatrixXd KeepsTheChange(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B, double h,
+                               const MatrixFunction& exponential) {
+  Eigen::MatrixXd step = FirstOrderHold(A, B, h, exponential);
+  step.middleCols(A.cols(), B.cols()) += step.rightCols(B.cols());
+  return step;
+}
+
+Eigen::MatrixXd HoldsTheMean(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B, double h,
+                             const MatrixFunction& exponential) {
+  Eigen::MatrixXd halves(B.rows(), 2 * B.cols());
+  halves << B / 2, B / 2;
+  return Discretise(A, halves, h, exponential);
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -68,5 +82,7 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(Discretise, "inverted", InvertsA),
              WRONG_ANSWER(AttractorStep, "explicit", MovesByOldVelocity),
              WRONG_ANSWER(AttractorStep, "position_first", MovesFirst),
-             WRONG_ANSWER(AttractorStep, "no_bracket", DropsBracket)};
+             WRONG_ANSWER(AttractorStep, "no_bracket", DropsBracket),
+             WRONG_ANSWER(FirstOrderHold, "change_not_split", KeepsTheChange),
+             WRONG_ANSWER(FirstOrderHold, "averaged", HoldsTheMean)};
 }

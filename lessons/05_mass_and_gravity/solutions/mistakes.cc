@@ -48,6 +48,24 @@ Vector2d DividesByDiagonal(const Matrix2d& M, const Vector2d& c, const Vector2d&
   return (u - c - g).cwiseQuotient(M.diagonal());
 }
 
+double PullsTheLoadDown(const Eigen::MatrixXd& J, const Eigen::MatrixXd& J_dot,
+                        const Eigen::VectorXd& v, const Eigen::VectorXd& a,
+                        const Eigen::VectorXd& extra) {
+  return WeighPayload(-J, J_dot, v, -a, extra);
+}
+
+double WeighsAtRest(const Eigen::MatrixXd& J, const Eigen::MatrixXd& J_dot,
+                    const Eigen::VectorXd& v, const Eigen::VectorXd& a,
+                    const Eigen::VectorXd& extra) {
+  return WeighPayload(J, J_dot, 0 * v, 0 * a, extra);
+}
+
+double LeavesOutTheDrift(const Eigen::MatrixXd& J, const Eigen::MatrixXd& J_dot,
+                         const Eigen::VectorXd& v, const Eigen::VectorXd& a,
+                         const Eigen::VectorXd& extra) {
+  return WeighPayload(J, J_dot, 0 * v, a, extra);
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -59,5 +77,8 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(HoldingTorque, "absolute_angle", MeasuresQ1FromX),
              WRONG_ANSWER(JointAcceleration, "sign", AddsBias),
              WRONG_ANSWER(JointAcceleration, "no_coriolis", ForgetsC),
-             WRONG_ANSWER(JointAcceleration, "diagonal", DividesByDiagonal)};
+             WRONG_ANSWER(JointAcceleration, "diagonal", DividesByDiagonal),
+             WRONG_ANSWER(WeighPayload, "gravity_sign", PullsTheLoadDown),
+             WRONG_ANSWER(WeighPayload, "static", WeighsAtRest),
+             WRONG_ANSWER(WeighPayload, "no_drift", LeavesOutTheDrift)};
 }

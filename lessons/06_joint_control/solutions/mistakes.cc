@@ -64,6 +64,13 @@ Vector2d ForgetsRoot(double overshoot, double peak_time) {
   return {gains[0], gains[1] * std::sqrt(gains[0])};
 }
 
+Eigen::Vector3d ListsByPower(const Eigen::Vector3d& rates) {
+  const Eigen::Vector3d gains = IntegralGains(rates);
+  return {gains[1], gains[0], gains[2]};
+}
+
+Eigen::Vector3d TakesRatesForRoots(const Eigen::Vector3d& rates) { return IntegralGains(-rates); }
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -77,5 +84,7 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(TrackJoints, "no_target_velocity", Trails),
              WRONG_ANSWER(ChooseGains, "ringing", TakesRingingForOmega),
              WRONG_ANSWER(ChooseGains, "no_two", ForgetsTwo),
-             WRONG_ANSWER(ChooseGains, "no_root", ForgetsRoot)};
+             WRONG_ANSWER(ChooseGains, "no_root", ForgetsRoot),
+             WRONG_ANSWER(IntegralGains, "swapped", ListsByPower),
+             WRONG_ANSWER(IntegralGains, "growing", TakesRatesForRoots)};
 }

@@ -9,7 +9,7 @@ using Eigen::MatrixXd;
 using Eigen::Vector2d;
 using Eigen::VectorXd;
 
-MatrixXd StopsAtMobility(const MatrixXd& J, const MatrixXd& M) {
+MatrixXd StopsAtInverse(const MatrixXd& J, const MatrixXd& M) {
   return J * M.inverse() * J.transpose();
 }
 
@@ -48,10 +48,16 @@ VectorXd ForgetsInertia(const MatrixXd& J, const MatrixXd& /*M*/, const VectorXd
   return J.transpose() * force + bias;
 }
 
+Eigen::VectorXd KeepsTheRadiusStill(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
+                                    const Eigen::VectorXd& bias, const Eigen::Vector2d& drift,
+                                    const Eigen::Vector2d& x, const Eigen::VectorXd& v, double a) {
+  return RadiusTorque(J, M, bias, drift, x, 0 * v, a);
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
-  answers = {WRONG_ANSWER(TaskInertia, "not_inverted", StopsAtMobility),
+  answers = {WRONG_ANSWER(TaskInertia, "not_inverted", StopsAtInverse),
              WRONG_ANSWER(TaskInertia, "inverses_cancelled", CancelsInverses),
              WRONG_ANSWER(TaskInertia, "mass_not_inverted", MultipliesByMass),
              WRONG_ANSWER(HandDrift, "outwards", PointsOutwards),
@@ -60,5 +66,6 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(OscTorque, "no_drift", kForgetsDrift),
              WRONG_ANSWER(OscTorque, "drift_added", kAddsDrift),
              WRONG_ANSWER(OscTorque, "damping_added", kAddsDamping),
-             WRONG_ANSWER(OscTorque, "no_inertia", ForgetsInertia)};
+             WRONG_ANSWER(OscTorque, "no_inertia", ForgetsInertia),
+             WRONG_ANSWER(RadiusTorque, "fixed_direction", KeepsTheRadiusStill)};
 }

@@ -5,7 +5,7 @@ Eigen::VectorXd OscTorque(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
                           const Eigen::VectorXd& error, const Eigen::VectorXd& v, double kp,
                           double kv) {
   const Eigen::VectorXd a = kp * error - kv * (J * v);
-  const Eigen::MatrixXd mobility = J * M.inverse() * J.transpose();
-  const Eigen::VectorXd force = mobility.inverse() * (a - drift);
+  const Eigen::MatrixXd inverse_inertia = J * M.inverse() * J.transpose();
+  const Eigen::VectorXd force = inverse_inertia.inverse() * (a - drift);
   return J.transpose() * force + bias;
 }

@@ -1,4 +1,4 @@
-// Return the task inertia (kg) of a two-link arm with the textbook's cure. Let W = J M⁻¹ Jᵀ.
+// Return the task inertia (kg) of a two-link arm with a threshold on its inverse. Let W = J M⁻¹ Jᵀ.
 //
 // Where |det(J Jᵀ)| > 0.005², return W⁻¹. Elsewhere, invert W only along those eigenvectors whose
 // eigenvalue is at least 0.005; along the others, the result is zero.

@@ -22,7 +22,8 @@ Eigen::Matrix2d DropsNothing(const Eigen::Matrix2d& J, const Eigen::Matrix2d& M)
   return (J * M.inverse() * J.transpose()).inverse();
 }
 
-// Shrinking J, and M to match, leaves the mobility alone and makes every determinant small.
+// Shrinking J, and M to match, leaves the inverse task inertia alone and makes every determinant
+// small.
 Eigen::Matrix2d SkipsTheDeterminant(const Eigen::Matrix2d& J, const Eigen::Matrix2d& M) {
   return ThresholdInertia(0.01 * J, 1e-4 * M);
 }
@@ -51,6 +52,12 @@ Eigen::MatrixXd NeverFades(const Eigen::MatrixXd& J, double length, double error
   return J.transpose() * (gram + damping * Eigen::Matrix2d::Identity()).inverse();
 }
 
+Eigen::VectorXd ShortensTheExactSolution(const Eigen::MatrixXd& J, const Eigen::Vector2d& b,
+                                         double limit) {
+  const Eigen::VectorXd exact = BoundedMotion(J, b, 1e9);
+  return exact * std::min(1.0, limit / exact.norm());
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -63,5 +70,6 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(DampedInverse, "metres", StaysInMetres),
              WRONG_ANSWER(DampedInverse, "arm_lengths", ReturnsArmLengths),
              WRONG_ANSWER(DampedInverse, "no_error", IgnoresTheError),
-             WRONG_ANSWER(DampedInverse, "no_fade", NeverFades)};
+             WRONG_ANSWER(DampedInverse, "no_fade", NeverFades),
+             WRONG_ANSWER(BoundedMotion, "scaled", ShortensTheExactSolution)};
 }

@@ -53,6 +53,17 @@ VectorXd ProjectsPostureAsVelocity(const MatrixXd& J, const MatrixXd& M, const V
   return ProjectsAsVelocity(J, M, M * (kp * (posture - q) - kv * v));
 }
 
+Eigen::VectorXd ServesTheSecondTaskAlone(const Eigen::MatrixXd& /*J*/, const Eigen::MatrixXd& M,
+                                         const Eigen::VectorXd& j, double a) {
+  const Eigen::MatrixXd response = M.inverse();
+  return j * a / j.dot(response * j);
+}
+
+Eigen::VectorXd ProjectsAndHopes(const Eigen::MatrixXd& J, const Eigen::MatrixXd& M,
+                                 const Eigen::VectorXd& j, double a) {
+  return HarmlessTorque(J, M, ServesTheSecondTaskAlone(J, M, j, a));
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -65,5 +76,7 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(PostureTorque, "no_damper", LeavesOutDamper),
              WRONG_ANSWER(PostureTorque, "damper_outside", DampsAfterProjecting),
              WRONG_ANSWER(PostureTorque, "no_mass", LeavesOutMass),
-             WRONG_ANSWER(PostureTorque, "transposed", ProjectsPostureAsVelocity)};
+             WRONG_ANSWER(PostureTorque, "transposed", ProjectsPostureAsVelocity),
+             WRONG_ANSWER(SecondTaskTorque, "not_projected", ServesTheSecondTaskAlone),
+             WRONG_ANSWER(SecondTaskTorque, "only_projected", ProjectsAndHopes)};
 }

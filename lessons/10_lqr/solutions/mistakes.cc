@@ -76,6 +76,12 @@ VectorXd GoalMinusPose(const MatrixXd& K, const GravityFunction& g, const Vector
   return SteeringTorque(K, g, q_goal, 2 * q_goal - q, v);
 }
 
+Eigen::VectorXd IgnoresTheWind(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B,
+                               const Eigen::VectorXd& /*c*/, const Eigen::MatrixXd& W,
+                               const Eigen::MatrixXd& R, int steps, const Eigen::VectorXd& x) {
+  return RiccatiGains(A, B, W, R, W, steps)[0] * x;
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -89,5 +95,6 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(SteeringTorque, "no_holding", OnlyFeedsBack),
              WRONG_ANSWER(SteeringTorque, "sign", SubtractsFeedback),
              WRONG_ANSWER(SteeringTorque, "present_gravity", HoldsThePresentPose),
-             WRONG_ANSWER(SteeringTorque, "goal_minus_pose", GoalMinusPose)};
+             WRONG_ANSWER(SteeringTorque, "goal_minus_pose", GoalMinusPose),
+             WRONG_ANSWER(FirstControl, "no_wind", IgnoresTheWind)};
 }

@@ -69,6 +69,24 @@ Matrices Slips(const Matrices& A, const Matrices& B, const Vectors& lx, const Ve
   return gains;
 }
 
+Eigen::MatrixXd HalvesTheCost(const Eigen::Vector2d& p, const Eigen::MatrixXd& J,
+                              const Eigen::Vector2d& centre, double radius, double w) {
+  return ObstacleCost(p, J, centre, radius, w / 2);
+}
+
+Eigen::MatrixXd PullsInwards(const Eigen::Vector2d& p, const Eigen::MatrixXd& J,
+                             const Eigen::Vector2d& centre, double radius, double w) {
+  return ObstacleCost(p, -J, centre, radius, w);
+}
+
+Eigen::MatrixXd PullsToTheRim(const Eigen::Vector2d& p, const Eigen::MatrixXd& J,
+                              const Eigen::Vector2d& centre, double radius, double w) {
+  const double distance = (p - centre).norm();
+  Eigen::MatrixXd expansion = ObstacleCost(p, J, centre, distance + 1, w);
+  expansion.col(0) *= radius - distance;
+  return expansion;
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -80,5 +98,8 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(ForwardPass, "reversed_feedback", MultipliesFeedback<-1>),
              WRONG_ANSWER(BackwardPass, "sign", Slips<Slip::kSign>),
              WRONG_ANSWER(BackwardPass, "short_update", Slips<Slip::kShortUpdate>),
-             WRONG_ANSWER(BackwardPass, "no_running_cost", Slips<Slip::kNoRunningCost>)};
+             WRONG_ANSWER(BackwardPass, "no_running_cost", Slips<Slip::kNoRunningCost>),
+             WRONG_ANSWER(ObstacleCost, "halved", HalvesTheCost),
+             WRONG_ANSWER(ObstacleCost, "inwards", PullsInwards),
+             WRONG_ANSWER(ObstacleCost, "everywhere", PullsToTheRim)};
 }

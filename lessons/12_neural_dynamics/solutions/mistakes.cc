@@ -51,6 +51,11 @@ VectorXd ForgetsToSquare(const MatrixXd& rates, const VectorXd& values, double n
   return SolveDecoders(rates, values, std::sqrt(noise));
 }
 
+Eigen::MatrixXd AddsTheTimeConstants(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B,
+                                     double tau1, double tau2) {
+  return SecondOrderWiring(A, B, tau1 + tau2, 0);
+}
+
 }  // namespace
 
 void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
@@ -62,5 +67,6 @@ void WrongAnswers(std::vector<workbook::WrongAnswer>& answers) {
              WRONG_ANSWER(DiscreteWiring, "growing_filter", FlipsTheExponent),
              WRONG_ANSWER(SolveDecoders, "no_noise", IgnoresNoise),
              WRONG_ANSWER(SolveDecoders, "no_sample_count", ForgetsSampleCount),
-             WRONG_ANSWER(SolveDecoders, "unsquared_noise", ForgetsToSquare)};
+             WRONG_ANSWER(SolveDecoders, "unsquared_noise", ForgetsToSquare),
+             WRONG_ANSWER(SecondOrderWiring, "one_filter", AddsTheTimeConstants)};
 }

@@ -35,13 +35,17 @@ struct State {
 
 //! [none]
 /// The inverse of the task inertia, 1/kg. It exists at every pose.
-inline Eigen::Matrix2d Mobility(const State& s) { return s.J * s.M.inverse() * s.J.transpose(); }
+inline Eigen::Matrix2d InverseInertia(const State& s) {
+  return s.J * s.M.inverse() * s.J.transpose();
+}
 
 inline Eigen::Vector2d OscTorque(const State& s, const Eigen::Matrix2d& Lambda) {
   return s.J.transpose() * Lambda * (s.a - s.drift) + s.bias;
 }
 
-inline Eigen::Vector2d UncuredTorque(const State& s) { return OscTorque(s, Mobility(s).inverse()); }
+inline Eigen::Vector2d ExactTorque(const State& s) {
+  return OscTorque(s, InverseInertia(s).inverse());
+}
 //! [none]
 
 //! [threshold]
@@ -49,11 +53,12 @@ inline constexpr double kThreshold = 0.005;
 
 inline Eigen::Matrix2d ThresholdedInertia(const State& s) {
   const double determinant = (s.J * s.J.transpose()).determinant();
-  if (std::abs(determinant) > kThreshold * kThreshold) return Mobility(s).inverse();
+  if (std::abs(determinant) > kThreshold * kThreshold) return InverseInertia(s).inverse();
 
-  // The mobility is symmetric and never negative, so its singular values are its eigenvalues.
+  // The inverse task inertia is symmetric and never negative, so its singular values are its
+  // eigenvalues.
   Eigen::SelfAdjointEigenSolver<Eigen::Matrix2d> modes;
-  modes.computeDirect(Mobility(s));
+  modes.computeDirect(InverseInertia(s));
   Eigen::Matrix2d Lambda = Eigen::Matrix2d::Zero();
   for (const int i : {0, 1}) {
     const Eigen::Vector2d direction = modes.eigenvectors().col(i);

@@ -1,0 +1,13 @@
+// Under computed torque, a load that the model lacks brings the sag back. So let the acceleration
+// have a third term, which grows for as long as there is an error:
+//
+//     a = kp e + kv e' + ki ∫ e dt.
+//
+// Return (kp, kv, ki) such that, under any constant load, the error is a weighted sum of
+// exp(-rates[0] t), exp(-rates[1] t) and exp(-rates[2] t). The rates are positive, in 1/s.
+
+#include "lessons/06_joint_control/exercises.h"
+
+Eigen::Vector3d IntegralGains(const Eigen::Vector3d& rates) {
+  Todo();  // Your code goes here.
+}

@@ -1,0 +1,10 @@
+#include "lessons/12_neural_dynamics/exercises.h"
+
+Eigen::MatrixXd SecondOrderWiring(const Eigen::MatrixXd& A, const Eigen::MatrixXd& B, double tau1,
+                                  double tau2) {
+  const Eigen::MatrixXd I = Eigen::MatrixXd::Identity(A.rows(), A.cols());
+  const Eigen::MatrixXd ahead = (tau1 + tau2) * I + tau1 * tau2 * A;
+  Eigen::MatrixXd wiring(A.rows(), A.cols() + 2 * B.cols());
+  wiring << I + ahead * A, ahead * B, tau1 * tau2 * B;
+  return wiring;
+}
