@@ -84,8 +84,9 @@ class Arm {
   int hand_;
 };
 
-/// Each program defines this: a lesson's with the plugin, and a checker without.
-void AttachPlugin(mjSpec* spec, const Arm::Plugin& plugin);
+/// Each program defines this: a lesson's with the plugin, and a checker without. A library of
+/// answers finds it in its checker.
+[[gnu::visibility("default")]] void AttachPlugin(mjSpec* spec, const Arm::Plugin& plugin);
 
 /// An `edit` for Arm that adds the bundled scenes' sky, light and a floor at `floor_height`.
 void AddStage(mjSpec* spec, double floor_height);

@@ -61,7 +61,7 @@ def test_a_student_gets_from_the_first_exercise_to_the_second():
         ("", "does not compile", "return"),
         ("return origin;", "does not compile", "The sizes do not match"),
         ("double x; return Eigen::Matrix3d::Constant(x);", "does not compile", "uninitialized"),
-        ("return Transform2d(angle + 1, origin) * 2;", "crashed", "line 9: return Transform2d"),
+        ("return Transform2d(angle + 1, origin) * 2;", "crashed", "transform_2d.cc, line"),
         ("return *static_cast<Eigen::Matrix3d*>(nullptr);", "crashed", "Segmentation"),
         ("return InvertTransform({}).topLeftCorner<3, 3>();", "wrong", "undefined symbol"),
         ("std::exit(0);", "crashed", "exit code 0"),
@@ -187,17 +187,23 @@ def test_every_solution_passes_as_a_students_file():
     assert [row for row in rows if row["verdict"] != "solved"] == []
 
 
-def test_watch_keeps_what_another_terminal_does():
-    with subprocess.Popen(
-        [*LEARN, "watch", "transform_2d"], env=ENVIRONMENT, stdout=subprocess.PIPE, text=True
-    ) as watcher:
-        assert any("Waiting" in line for line in watcher.stdout)
-        learn("hint", "planar_hand")
-        other = MINE.with_name("invert_transform.cc")
-        answer("return a_from_b.lu().solve(a_from_b.Identity());", other)
-        learn("check", "invert_transform")
-        answer(RIGHT)
-        assert "] 2 of" in watcher.communicate(timeout=200)[0]
+@pytest.fixture
+def watcher():
+    command = [*LEARN, "watch", "transform_2d"]
+    with subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.PIPE, text=True) as process:
+        assert any("Waiting" in line for line in process.stdout)
+        yield process
+        process.kill()
+
+
+def test_watch_keeps_what_another_terminal_does(watcher):
+    learn("hint", "planar_hand")
+    answer(
+        "return a_from_b.lu().solve(a_from_b.Identity());", MINE.with_name("invert_transform.cc")
+    )
+    learn("check", "invert_transform")
+    answer(RIGHT)
+    assert "] 2 of" in watcher.communicate(timeout=200)[0]
     assert "hint 2 of" in learn("hint", "planar_hand").stdout
 
 
@@ -231,13 +237,9 @@ def test_a_checker_needs_neither_the_plugin_nor_a_window():
     assert not re.search("mjreach_core|libmjreach.so|glfw|solutions", commands)
 
 
-def test_watch_checks_at_a_save():
-    with subprocess.Popen(
-        [*LEARN, "watch", "transform_2d"], env=ENVIRONMENT, stdout=subprocess.PIPE, text=True
-    ) as watcher:
-        assert any("Waiting" in line for line in watcher.stdout)
-        answer(RIGHT)
-        assert "transform_2d: solved" in watcher.communicate(timeout=200)[0]
+def test_watch_checks_at_a_save(watcher):
+    answer(RIGHT)
+    assert "transform_2d: solved" in watcher.communicate(timeout=200)[0]
 
 
 def test_work_survives_resets_updates_and_damage():
