@@ -126,7 +126,7 @@ void Lesson::Check(const std::string& name, const Value& computed, const Value& 
   std::string result = short_enough ? computed.Text("  " + name, ":") : "  " + name + "\n";
   // Where a theory only holds roughly, the reader should see by how much.
   constexpr double kVisible = 1e-5;
-  if (short_enough && distance > kVisible) result += expected.Text("    in theory", ":");
+  if (short_enough && distance > kVisible) result += expected.Text("    expected", ":");
   Verdict(distance <= tolerance, name,
           (short_enough ? computed.Text("       computed") + expected.Text("       expected")
                         : fmt::format("       {} values compared\n", computed.matrix.size())) +

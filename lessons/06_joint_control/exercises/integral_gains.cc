@@ -4,7 +4,8 @@
 //     a = kp e + kv e' + ki ∫ e dt.
 //
 // Return (kp, kv, ki) such that, under any constant load, the error is a weighted sum of
-// exp(-rates[0] t), exp(-rates[1] t) and exp(-rates[2] t). The rates are positive, in 1/s.
+// exp(-rates[0] t), exp(-rates[1] t) and exp(-rates[2] t). The rates are positive and distinct, in
+// 1/s.
 
 #include "lessons/06_joint_control/exercises.h"
 

@@ -5,6 +5,9 @@
 //
 // Choose the wiring so that the loop has the transfer function of dx/dt = A x + B u. Return it side
 // by side as [A' B' B'']. A is n x n and B is n x m.
+//
+// The loop also has modes that its transfer function hides. They are only stable if the system is
+// slow beside the synapse.
 
 #include "lessons/12_neural_dynamics/exercises.h"
 
