@@ -11,6 +11,7 @@
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/plan_guide.h"
 #include "mjreach/host/registry.h"
+#include "mjreach/math/stopwatch.h"
 
 namespace mjreach {
 namespace {
@@ -197,7 +198,7 @@ Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& w
   planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner,
                                        controller.task()->hand().target().InWorld(copy.get())));
   plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
-  plan.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+  plan.seconds = SecondsSince(began);
   if (plan.result.outcome == ilqr::Outcome::kDiverged) {
     config.Fail("the plan diverged. Shorten timestep, which is " +
                 FormatNumber(planner.reach().cost.timestep) + " s.");

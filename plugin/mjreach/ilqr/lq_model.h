@@ -34,6 +34,14 @@ class LqModel {
   VectorView Diagonal(int k) { return {costs_.col(k).data() + size_, size_}; }
   MatrixView Block(int k) { return {costs_.col(k).data() + 2 * size_, dense_, dense_}; }
 
+  /// Writes Diagonal(), grown by this share of the whole Hessian's diagonal.
+  void WriteRegularizedDiagonal(int k, double regularization, auto& diagonal) {
+    diagonal = Diagonal(k);
+    if (!(regularization > 0)) return;
+    diagonal.head(dense_) += Block(k).diagonal();
+    diagonal = Diagonal(k) + regularization * diagonal.cwiseAbs();
+  }
+
   void ClearCost(int k) { costs_.col(k).setZero(); }
 
  private:

@@ -5,12 +5,11 @@
 #include <stdexcept>
 #include <utility>
 
+#include "mjreach/math/stopwatch.h"
 #include "mjreach/math/types.h"
 
 namespace mjreach::ilqr {
 namespace {
-
-using Clock = std::chrono::steady_clock;
 
 // The regularisation, lambda, has no units. It is raised from 0 to kFirstRegularization, and drops
 // back to 0 below kMinRegularization, where it no longer changes a step. A much larger first value
@@ -55,23 +54,6 @@ constexpr double kSlowProgress = 0.25;
 // Whether the line search accepted the first step that it tried.
 bool IsFull(double step) { return step > 0.5; }
 
-double SecondsSince(Clock::time_point start) {
-  return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
-// Adds its own lifetime to a total.
-class Stopwatch {
- public:
-  explicit Stopwatch(double& total) : total_(total) {}
-  Stopwatch(const Stopwatch&) = delete;
-  Stopwatch& operator=(const Stopwatch&) = delete;
-  ~Stopwatch() { total_ += SecondsSince(start_); }
-
- private:
-  double& total_;
-  Clock::time_point start_ = Clock::now();
-};
-
 }  // namespace
 
 Shape Checked(const Shape& shape) {
@@ -115,7 +97,7 @@ void Optimizer::Begin(StructuredProblem& problem, ConstVector start, const Optio
         "ilqr::Solver: the problem or its start does not fit the Shape that the solver was made "
         "with. Make the solver from problem.GetShape().");
   }
-  began_ = Clock::now();
+  began_ = std::chrono::steady_clock::now();
   earlier_ =
       options.history == nullptr || options.history->empty() ? 0 : options.history->back().seconds;
   problem_ = &problem;
@@ -148,6 +130,8 @@ void Optimizer::EnforceBounds(double guess_merit) {
   if ((u.colwise() - setting_.upper).maxCoeff() <= 0 &&
       (u.colwise() - setting_.lower).minCoeff() >= 0)
     return;
+  // A trial that was turned down may have left its dynamics in the model.
+  if (result_.outcome == Outcome::kStalled || result_.outcome == Outcome::kInfeasible) Linearize();
   const Stopwatch watch(result_.seconds.rollouts);
   const double merit = Price(rollout_.Follow(*problem_, setting_, at_, subproblem_, 0, trial_));
   // Stiff feedback that saturates may be unstable.
@@ -192,8 +176,6 @@ Result Optimizer::Run(bool warm) {
     result_.outcome = Iterate(warm);
   }
   AcceptBest();
-  // A trial that was turned down may have left its dynamics in the model.
-  if (result_.outcome == Outcome::kStalled || result_.outcome == Outcome::kInfeasible) Linearize();
   if (problem_->IsInvertible() && std::isfinite(at_.merit)) EnforceBounds(guess_merit);
   result_.cost = at_.cost;
   result_.violation = at_.violation;

@@ -107,11 +107,7 @@ class SizedRiccati final : public Riccati {
     } else {
       Q_.topLeftCorner(dense, dense) += block;
     }
-    diagonal_ = Matrix<NZ, 1>::Map(model.Diagonal(k).data(), nz);
-    if (regularization > 0) {
-      diagonal_.head(dense) += block.diagonal();
-      diagonal_ = model.Diagonal(k) + regularization * diagonal_.cwiseAbs();
-    }
+    model.WriteRegularizedDiagonal(k, regularization, diagonal_);
     Q_.diagonal() += diagonal_;
     Qz_ += Matrix<NZ, 1>::Map(model.Gradient(k).data(), nz);
 
@@ -221,10 +217,7 @@ class SizedRiccati final : public Riccati {
   }
 
   void WithUsedControls(auto work) {
-    if constexpr (NU == 8) {
-      if (padding_ == 1) return work(std::integral_constant<Eigen::Index, 7>());
-      if (padding_ == 2) return work(std::integral_constant<Eigen::Index, 6>());
-    }
+    if constexpr (NU == 8) return WithSize(nu_ - padding_, work);
     work(nu_ - padding_);
   }
 

@@ -128,11 +128,7 @@ Subproblem::Parabola Subproblem::CostAlongLine(const Setting& setting, double re
     const MatrixView block = model.Block(k);
     const Eigen::Index dense = block.rows();
     direction_ = newton_.col(k) - step_.col(k);
-    product_ = model.Diagonal(k);
-    if (regularization > 0) {
-      product_.head(dense) += block.diagonal();
-      product_ = model.Diagonal(k) + regularization * product_.cwiseAbs();
-    }
+    model.WriteRegularizedDiagonal(k, regularization, product_);
     product_.array() *= direction_.array();
     for (Eigen::Index j = 0; j < dense; ++j) product_.head(dense) += block.col(j) * direction_[j];
     cost.slope += model.Gradient(k).dot(direction_) + product_.dot(step_.col(k));

@@ -1,10 +1,10 @@
 #include "mjreach/planning/route_planner.h"
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include "mjreach/arm/hand.h"
+#include "mjreach/math/stopwatch.h"
 #include "mjreach/planning/shortening.h"
 
 namespace mjreach {
@@ -22,21 +22,6 @@ constexpr double kShortestMove = 1e-5;
 // A route that is under way only has to keep this share of the narrowest gap that it was planned
 // with. Near 1, its own tracking error would make it seem blocked.
 constexpr double kMonitorShare = 0.3;
-
-// Adds the time of its life to a sum.
-class PhaseClock {
- public:
-  explicit PhaseClock(double& sum) : sum_(sum) {}
-  PhaseClock(const PhaseClock&) = delete;
-  PhaseClock& operator=(const PhaseClock&) = delete;
-  ~PhaseClock() {
-    sum_ += std::chrono::duration<double>(std::chrono::steady_clock::now() - began_).count();
-  }
-
- private:
-  double& sum_;
-  std::chrono::steady_clock::time_point began_ = std::chrono::steady_clock::now();
-};
 
 }  // namespace
 
@@ -72,7 +57,7 @@ Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
 // distance lets it round that corner without slowing down. The smoothing lags by half its window,
 // so the trajectory's origin is that much ahead of the arm. This also resets the checker.
 bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop) {
-  const PhaseClock clock(seconds_.search);
+  const Stopwatch clock(seconds_.search);
   checker_.Reset(Gaps(effort));
   stop = origin_ = arm_.start();
   checker_.AddEnd(stop);
@@ -128,13 +113,13 @@ RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const 
   const unsigned seed = kEfforts.size() * request.seed + (&effort - kEfforts.data());
   std::span<const JointVector> goals;
   {
-    const PhaseClock clock(seconds_.goals);
+    const Stopwatch clock(seconds_.goals);
     const auto* pose = std::get_if<IkGoal>(&request.goal);
     if (pose != nullptr && FollowLine(*pose, stop)) return Outcome::kDirect;
     goals = goals_.Find(request.goal, request.preferred, effort.goals, seed);
   }
   if (goals.empty()) return Outcome::kNoGoal;
-  const PhaseClock clock(seconds_.search);
+  const Stopwatch clock(seconds_.search);
   for (const JointVector& goal : goals) {
     checker_.AddEnd(goal);
     if (!checker_.IsFree(stop, goal)) continue;
@@ -190,7 +175,7 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
   }
   if (!IsRoute(outcome)) path_.assign(1, stop);
 
-  const PhaseClock clock(seconds_.timing);
+  const Stopwatch clock(seconds_.timing);
   SetCorners(trajectory);
   trajectory.smoothing = request.smoothing;
   if (trajectory.corner_count == 1) return outcome;
