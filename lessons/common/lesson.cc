@@ -134,16 +134,19 @@ void Lesson::Check(const std::string& name, const Value& computed, const Value& 
           result);
 }
 
-void Lesson::CheckBelow(const std::string& name, double computed, double bound) {
-  Verdict(computed < bound, name,
-          fmt::format("       computed {:.6g}, expected below {:.6g}\n", computed, bound),
+void Lesson::CheckBound(bool passed, const std::string& name, double computed, const char* side,
+                        double bound) {
+  Verdict(passed, name,
+          fmt::format("       computed {:.6g}, expected {} {:.6g}\n", computed, side, bound),
           fmt::format("  {}: {:.4g}\n", name, computed));
 }
 
+void Lesson::CheckBelow(const std::string& name, double computed, double bound) {
+  CheckBound(computed < bound, name, computed, "below", bound);
+}
+
 void Lesson::CheckAbove(const std::string& name, double computed, double bound) {
-  Verdict(computed > bound, name,
-          fmt::format("       computed {:.6g}, expected above {:.6g}\n", computed, bound),
-          fmt::format("  {}: {:.4g}\n", name, computed));
+  CheckBound(computed > bound, name, computed, "above", bound);
 }
 
 void Lesson::Figure(const std::string& id, const std::vector<Plot>& plots) {

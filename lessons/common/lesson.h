@@ -59,6 +59,8 @@ class Lesson {
   void PrintResult(const std::string& text, const char* colour = "");
   void Verdict(bool passed, const std::string& name, const std::string& details,
                const std::string& result);
+  void CheckBound(bool passed, const std::string& name, double computed, const char* side,
+                  double bound);
   void CloseStep();
   [[nodiscard]] std::string File(const std::string& id, const char* extension) const;
 

@@ -30,18 +30,19 @@ double Value::Distance(const Value& other) const {
   return matrix.size() == 0 ? 0 : (matrix.reshaped() - b.reshaped()).cwiseAbs().maxCoeff();
 }
 
-std::string Value::Text(const std::string& name, const char* joint) const {
-  if (matrix.size() == 0) return name + joint + " (empty)\n";
+std::string Value::Text(const std::string& name, const char* separator) const {
+  if (matrix.size() == 0) return name + separator + " (empty)\n";
   const double largest = matrix.cwiseAbs().maxCoeff();
   std::vector<std::string> entries;
   for (const double value : matrix.transpose().reshaped()) entries.push_back(Entry(value, largest));
-  if (matrix.size() == 1) return fmt::format("{}{} {}\n", name, joint, entries[0]);
-  if (IsVector(matrix)) return fmt::format("{}{} ({})\n", name, joint, fmt::join(entries, ", "));
+  if (matrix.size() == 1) return fmt::format("{}{} {}\n", name, separator, entries[0]);
+  if (IsVector(matrix))
+    return fmt::format("{}{} ({})\n", name, separator, fmt::join(entries, ", "));
 
   std::size_t width = 0;
   for (const std::string& entry : entries) width = std::max(width, entry.size());
   const std::string indent(std::min(name.find_first_not_of(' '), name.size()) + 2, ' ');
-  std::string text = name + joint + "\n";
+  std::string text = name + separator + "\n";
   auto entry = entries.begin();
   for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
     text += indent + "[";

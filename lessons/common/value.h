@@ -25,7 +25,7 @@ struct Value {
 
   /// "name = ...", to six decimals, on as many lines as the matrix has rows. Ends with a line
   /// break.
-  [[nodiscard]] std::string Text(const std::string& name, const char* joint = " =") const;
+  [[nodiscard]] std::string Text(const std::string& name, const char* separator = " =") const;
 
   Eigen::MatrixXd matrix;
 };
