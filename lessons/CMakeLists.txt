@@ -19,7 +19,7 @@ mjreach_sources(workbook_common common common/arm.cc common/prebuilt_eigen.cc co
 target_include_directories(workbook_common PUBLIC "${PROJECT_SOURCE_DIR}")
 target_compile_definitions(workbook_common PRIVATE WORKBOOK_MODELS="${PROJECT_SOURCE_DIR}/models")
 target_link_libraries(workbook_common PUBLIC mjreach_plot mujoco::mujoco Eigen3::Eigen)
-set(with_prebuilt_eigen "SHELL:-include ${CMAKE_CURRENT_SOURCE_DIR}/common/prebuilt_eigen.h")
+set(with_prebuilt_eigen "-include${CMAKE_CURRENT_SOURCE_DIR}/common/prebuilt_eigen.h")
 target_compile_options(workbook_common PRIVATE "${with_prebuilt_eigen}")
 
 add_library(workbook STATIC common/lesson.cc)
