@@ -28,7 +28,8 @@ def no_key() -> str:
 def next_key() -> str:
     if not select.select([sys.stdin], [], [], POLL_SECONDS)[0]:
         return ""
-    return os.read(sys.stdin.fileno(), 1).decode(errors="ignore").lower() or "q"  # If it hung up.
+    byte = os.read(sys.stdin.fileno(), 1) or b"q"  # There is none if the terminal has hung up.
+    return byte.decode(errors="ignore").lower()
 
 
 @contextlib.contextmanager

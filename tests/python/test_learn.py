@@ -220,7 +220,7 @@ def test_watch_has_keys():
     child, terminal = pty.fork()
     if child == 0:
         os.execve(sys.executable, [*LEARN, "watch"], ENVIRONMENT)
-    for awaited, key in ((b"q to quit", b"h"), (b"hint 1 of", b"l"), (b"12_neural", b"q")):
+    for awaited, key in ((b"q to quit", "éh".encode()), (b"hint 1 of", b"l"), (b"12_neural", b"q")):
         text = b""
         while awaited not in text:
             text += os.read(terminal, 1 << 16)
