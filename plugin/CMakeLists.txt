@@ -8,14 +8,14 @@ endfunction()
 
 # mjreach_core has all that a step runs through. Tests and the command link it for its internals.
 add_library(mjreach_core STATIC)
-add_unit(mjreach_core laws math control)
+add_unit(mjreach_core laws math control supervisor)
 # The solver's public classes go into the plugin library alone, or a program that links both would
 # have them twice.
 set(public_solver mjreach/ilqr/problem.cc mjreach/ilqr/solver.cc)
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" mjreach/ilqr/*.cc)
 list(REMOVE_ITEM sources ${public_solver})
 mjreach_sources(mjreach_core solver ${sources})
-add_unit(mjreach_core engine arm ocp config controllers)
+add_unit(mjreach_core engine arm ocp config tasks pipeline)
 add_unit(mjreach_core search collision planning)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # Calling memmove costs more than copying an arm's few numbers, and packing three-vectors into

@@ -36,8 +36,11 @@ struct PlanArguments : SceneArguments {
 
 void AttachCommand(const AttachArguments& arguments);
 void RunCommand(const RunArguments& arguments);
-void PlanCommand(const PlanArguments& arguments);
+
 void ModelsCommand();
+
+/// Returns whether the plan is feasible.
+bool PlanCommand(const PlanArguments& arguments);
 
 /// Returns whether every instance is ready.
 bool CheckCommand(const SceneArguments& arguments);

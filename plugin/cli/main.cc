@@ -86,7 +86,7 @@ void AddRun(CLI::App& app, mjreach::cli::RunArguments& arguments) {
   command->callback([&arguments] { RunCommand(arguments); });
 }
 
-void AddPlan(CLI::App& app, mjreach::cli::PlanArguments& arguments) {
+void AddPlan(CLI::App& app, mjreach::cli::PlanArguments& arguments, bool& succeeded) {
   CLI::App* command = app.add_subcommand("plan", "Solve one iLQR reach; print its iterations");
   AddTrajectoryOptions(command, arguments);
   command->add_option("--max-iterations", arguments.max_iterations,
@@ -97,8 +97,10 @@ void AddPlan(CLI::App& app, mjreach::cli::PlanArguments& arguments) {
           "Pass through this pose at this time, in place of the target; repeat it for more")
       ->type_name("T X Y Z [QW QX QY QZ]")
       ->excludes("--target");
-  command->footer("Example:\n  mjreach plan seven_joint_ilqr --target 0.4 0.2 0.5 --csv plan.csv");
-  command->callback([&arguments] { PlanCommand(arguments); });
+  command->footer(
+      "Example:\n  mjreach plan seven_joint_ilqr --target 0.4 0.2 0.5 --csv plan.csv\n\nThe exit "
+      "code is 1 if the plan is not feasible.");
+  command->callback([&arguments, &succeeded] { succeeded = PlanCommand(arguments); });
 }
 
 void AddCheck(CLI::App& app, SceneArguments& arguments, bool& ready) {
@@ -129,12 +131,12 @@ int Main(int argc, char** argv) {
   mjreach::cli::RunArguments run;
   mjreach::cli::PlanArguments plan;
   SceneArguments check;
-  bool ready = true;
+  bool succeeded = true;
   std::vector<std::string> package;
   AddAttach(app, attach);
-  AddCheck(app, check, ready);
+  AddCheck(app, check, succeeded);
   AddRun(app, run);
-  AddPlan(app, plan);
+  AddPlan(app, plan, succeeded);
   AddFindPackage(app, package);
   app.add_subcommand("models", "List the bundled scenes with their paths")
       ->footer("Example:\n  mjreach models")
@@ -144,7 +146,7 @@ int Main(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }
-  if (!app.get_subcommands().empty()) return ready ? 0 : 1;
+  if (!app.get_subcommands().empty()) return succeeded ? 0 : 1;
   std::cerr << app.help();
   return 2;
 }

@@ -109,7 +109,7 @@ std::vector<show::Plot> ToPlots(const Plan& plan) {
 
 }  // namespace
 
-void PlanCommand(const PlanArguments& arguments) {
+bool PlanCommand(const PlanArguments& arguments) {
   const Scene scene(arguments, "mjreach.ilqr");
   const mjModel* m = scene.model.get();
   const std::string& name = scene.instances[0].name;
@@ -120,6 +120,7 @@ void PlanCommand(const PlanArguments& arguments) {
   if (!arguments.csv.empty()) WriteFile(arguments.csv, ToTable(plan).ToCsv());
   if (!arguments.plot.empty()) WriteFile(arguments.plot, show::ToSvg(ToPlots(plan)));
   arguments.json ? PrintJson(plan) : PrintReport(plan);
+  return plan.feasible;
 }
 
 }  // namespace mjreach::cli

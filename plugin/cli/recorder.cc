@@ -25,7 +25,7 @@ Recorder::Recorder(const mjModel* m, InstanceInfo info, bool keep_history)
 
 void Recorder::Sample(const mjModel* m, mjData* d, const std::vector<double>& qpos, double time) {
   status = ReadStatus(m, d, instance.id);
-  settled_since = IsOnTarget(status) ? settled_since.value_or(time) : std::optional<double>();
+  settled_since = status[kArrived] != 0 ? settled_since.value_or(time) : std::optional<double>();
   ++samples;
   if (status[kSaturation] > 0) ++saturated_samples;
   if (instance.site >= 0) {

@@ -1,5 +1,5 @@
 /// \file
-/// The layout of an instance's status sensor. Its 16 entries keep their places in every version.
+/// The layout of an instance's status sensor. Its entries keep their places in every version.
 #pragma once
 
 namespace mjreach {
@@ -17,17 +17,18 @@ enum StatusIndex : int {
   kIterations = 13,        ///< Of the latest solve.
   kCost = 14,              ///< Of the latest plan.
   kPlannedError = 15,      ///< m: the position error at the end of the latest plan.
-  kStatusSize = 16,        ///< The number of entries.
+  kArrived = 16,           ///< 1 while the hand rests on its target, and 0 otherwise.
+  kStatusSize = 17,        ///< The number of entries.
 };
 
 /// What an instance is doing.
 enum class Condition {
-  kFollowing = 0,      ///< All is well.
-  kInvalidTarget = 1,  ///< The target is not finite or has a zero quaternion. The arm holds.
-  kFallsShort = 2,    ///< The plan ends over 0.2% of the arm's reach, or 0.01 rad, from the target.
-  kNotConvex = 3,     ///< The backward pass failed at every regularisation. The arm holds.
-  kDiverged = 4,      ///< The planner's rollout diverged: its step is too long. The arm holds.
-  kStoppedShort = 5,  ///< The arm is at rest, short of its target.
+  kFollowing = 0,       ///< All is well.
+  kInvalidTarget = 1,   ///< The target is not finite or has a zero quaternion. The arm holds.
+  kFallsShort = 2,      ///< The plan ends over 2 mm or 1° from the target.
+  kNotConvex = 3,       ///< The backward pass failed at every regularisation. The arm holds.
+  kDiverged = 4,        ///< The planner's rollout diverged: its step is too long. The arm holds.
+  kStoppedShort = 5,    ///< The arm is at rest, short of its target.
   kFollowingRoute = 6,  ///< The arm is on a route to its target.
   kNoRoute = 7,  ///< No route was found. The arm stays until the target or the scene changes.
   kNonFiniteTorque = 8,  ///< The law gave NaN or infinity. The arm brakes, and starts afresh.

@@ -4,7 +4,7 @@
 #include <complex>
 #include <numbers>
 
-#include "mjreach/controllers/state_visitor.h"
+#include "mjreach/pipeline/state_visitor.h"
 #include "tests/control/point_follower.h"
 
 namespace mjreach::test {

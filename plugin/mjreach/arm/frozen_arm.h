@@ -41,6 +41,7 @@ class FrozenArm {
   [[nodiscard]] const Tree& tree() const { return tree_; }
   [[nodiscard]] const ArmScale& scale() const { return scale_; }
   [[nodiscard]] int size() const { return tree_.size(); }
+  [[nodiscard]] const Frame& hand_frame() const { return hand_; }
   [[nodiscard]] int hand_link() const { return hand_link_; }
 
   /// The hand's pose in its link's frame.

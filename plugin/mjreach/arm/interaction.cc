@@ -57,12 +57,12 @@ Vector6 About(const Vector3& origin, const PointWrench& at) {
 
 }  // namespace
 
-InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling, int site)
+InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling, const Frame& hand)
     : map_(coupling.map()),
       joints_(coupling.joints()),
-      site_(site),
+      hand_(hand),
       depth_(LastJointOfBodies(m, joints_)),
-      limp_(LimpBodies(m, joints_, m->site_bodyid[site])),
+      limp_(PassiveLimbs(m, joints_, hand.Body(m))),
       joint_of_dof_(m->nv, -1),
       reached_(m->ntree) {
   for (int j = 0; j < std::ssize(joints_); ++j) joint_of_dof_[joints_[j].dof] = j;
@@ -113,7 +113,7 @@ bool InteractionReader::IsStructural(const mjModel* m, const mjData* d, int row)
 
 InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, const mjData* d) {
   Objects objects;
-  const int hand = depth_[m->site_bodyid[site_]];
+
   ForEachTie(m, d, [&](const Tie& /*tie*/, int body, int other) {
     const int tree = Depth(body) >= 0 ? LooseTree(m, other) : -1;
     if (tree < 0) return;
@@ -121,7 +121,6 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
     objects.any = true;
     if (reached_[tree] == 0) objects.mass += m->body_subtreemass[m->tree_bodyadr[tree]];
     reached_[tree] = kTouchedByArm;
-    if (Depth(body) >= hand) interaction_.carried = tree;
   });
 
   const Vector3 up = -Gravity(m).normalized();
@@ -147,7 +146,7 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
       }
     });
   }
-  if (objects.supported) interaction_.carried = -1;
+
   return objects;
 }
 
@@ -166,7 +165,7 @@ void InteractionReader::AddRowTorque(const mjModel* m, const mjData* d, int row,
 
 void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const Objects& objects) {
   Interaction& result = interaction_;
-  const Vector3 hand = Read3(d->site_xpos, site_);
+  const Vector3 hand = hand_.InWorld(d).position;
   // Of the supported objects on the arm: the total, and the mean point weighted by force.
   Vector3 force = Vector3::Zero();
   Vector3 centre = Vector3::Zero();
@@ -238,18 +237,17 @@ void InteractionReader::ReadServos(const mjModel* m, const mjData* d) {
   }
 }
 
-const Interaction& InteractionReader::Read(const mjModel* m, const mjData* d) {
+void InteractionReader::Read(const mjModel* m, const mjData* d) {
   Interaction& result = interaction_;
   result.load.setZero(std::ssize(joints_));
   result.blocking.setZero(std::ssize(joints_));
   result.wrench.setZero();
   result.is_touching = false;
-  result.carried = -1;
+
   if (d->nefc > 0) ReadConstraints(m, d, FindObjects(m, d));
   ReadServos(m, d);
   map_.Project(result.load);
   map_.Project(result.blocking);
-  return result;
 }
 
 }  // namespace mjreach

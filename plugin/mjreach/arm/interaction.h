@@ -19,7 +19,6 @@ struct Interaction {
   Vector6 wrench = Vector6::Zero();
 
   bool is_touching = false;  ///< Whether a contact or a weld blocks it.
-  int carried = -1;          ///< The tree of a loose object that the hand alone holds up, or -1.
 
   /// By anything, a joint limit included.
   [[nodiscard]] bool IsBlocked() const { return blocking.any(); }
@@ -34,10 +33,12 @@ struct Interaction {
 /// the arm, as do limits and the servos of other actuators.
 class InteractionReader {
  public:
-  InteractionReader(const mjModel* m, const Coupling& coupling, int site);
+  InteractionReader(const mjModel* m, const Coupling& coupling, const Frame& hand);
 
-  /// Needs the forces of a finished step. The result lasts until the next call.
-  const Interaction& Read(const mjModel* m, const mjData* d);
+  /// Needs the forces of a finished step.
+  void Read(const mjModel* m, const mjData* d);
+
+  [[nodiscard]] const Interaction& interaction() const { return interaction_; }
 
  private:
   // A contact, a connect or a weld, between two bodies. One is -1 for a flex.
@@ -68,9 +69,9 @@ class InteractionReader {
 
   const CouplingMap& map_;
   const Joints& joints_;
-  int site_;
+  Frame hand_;
   std::vector<int> depth_;         // For each body, the last driven joint that moves it, or -1.
-  std::vector<char> limp_;         // See LimpBodies().
+  std::vector<char> limp_;         // See PassiveLimbs().
   std::vector<int> joint_of_dof_;  // Or -1.
   std::vector<int> servos_;
   std::vector<char> reached_;  // For each tree, how the arm touches it; 0 if it does not.

@@ -5,7 +5,7 @@
 
 namespace mjreach {
 
-std::vector<char> LimpBodies(const mjModel* m, const Joints& joints, int hand_body) {
+std::vector<char> PassiveLimbs(const mjModel* m, const Joints& joints, int hand_body) {
   std::vector<char> held(m->nv);
   for (int actuator = 0; actuator < m->nactuator; ++actuator) {
     if (!IsServo(m, actuator)) continue;

@@ -10,6 +10,6 @@ namespace mjreach {
 
 /// For each body, whether it hangs limp: the driven joints move it, it is no part of the hand, and
 /// between them is a joint that neither moves the hand nor is held by a servo or a plugin.
-std::vector<char> LimpBodies(const mjModel* m, const Joints& joints, int hand_body);
+std::vector<char> PassiveLimbs(const mjModel* m, const Joints& joints, int hand_body);
 
 }  // namespace mjreach

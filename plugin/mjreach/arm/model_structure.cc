@@ -28,6 +28,9 @@ void ForEachStructureArray(const mjModel* m, auto visit) {
   array(m->actuator_damping, m->nactuator);
   array(m->actuator_trnid, 2 * m->nactuator);
   array(m->actuator_gear, 6 * m->nout);
+  array(m->geom_bodyid, m->ngeom);
+  array(m->pair_geom1, m->npair);
+  array(m->pair_geom2, m->npair);
   array(m->site_bodyid, m->nsite);
   array(m->site_pos, 3 * m->nsite);
   array(m->eq_type, m->neq);

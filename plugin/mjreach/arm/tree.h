@@ -104,9 +104,6 @@ class Tree {
   Vec3<double> gravity_;
 };
 
-inline Vec3<double> ToVec3(const Vector3& v) { return {v[0], v[1], v[2]}; }
-inline Vector3 ToVector3(const Vec3<double>& v) { return {v.x, v.y, v.z}; }
-
 inline Mat3<double> ToMat3(const Matrix3& matrix) {
   return {ToVec3(matrix.col(0)), ToVec3(matrix.col(1)), ToVec3(matrix.col(2))};
 }

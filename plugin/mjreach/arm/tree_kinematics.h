@@ -55,10 +55,4 @@ template <typename T>
   }
 }
 
-/// The velocity of `point`, on a body that has this twist about the origin.
-template <typename T>
-Vec3<T> VelocityAt(const Spatial<T>& twist, const Vec3<T>& point) {
-  return twist.linear + Cross(twist.angular, point);
-}
-
 }  // namespace mjreach

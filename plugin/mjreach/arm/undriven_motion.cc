@@ -40,12 +40,13 @@ bool IsUnderdamped(const mjModel* m, int dof) {
 }  // namespace
 
 UndrivenMotion::UndrivenMotion(const mjModel* m, const Coupling& coupling,
-                               const std::vector<int>& dofs)
+                               const std::vector<int>& dofs, Step& step)
     : map_(coupling.map()),
       dofs_(dofs),
       base_(m, coupling.joints()),
       reader_(m, coupling.joints(), dofs),
-      filter_gains_(std::ssize(dofs)) {
+      filter_gains_(std::ssize(dofs)),
+      step_(step) {
   const double slow_gain = std::min(kUndrivenFilterGain, m->opt.timestep / kSlowFilterTime);
   for (Eigen::Index i = 0; i < filter_gains_.size(); ++i) {
     filter_gains_[i] = IsUnderdamped(m, dofs[i]) ? slow_gain : kUndrivenFilterGain;
@@ -54,13 +55,13 @@ UndrivenMotion::UndrivenMotion(const mjModel* m, const Coupling& coupling,
 
 void UndrivenMotion::ReadRecoil(const mjModel* m, const mjData* d, const ArmDynamics& dynamics,
                                 ArmState& arm) {
-  reader_.Read(m, d, map_, step.recoil);
-  JointMatrix lighter = arm.inertia - step.recoil.lost_inertia;
-  step.floats = base_.Floats(m, d);
-  step.max_gain = 1;
-  if (step.floats) {
+  reader_.Read(m, d, map_, step_.recoil);
+  JointMatrix lighter = arm.inertia - step_.recoil.lost_inertia;
+  step_.floats = base_.Floats(m, d);
+  step_.max_gain = 1;
+  if (step_.floats) {
     arm.inertia = lighter;
-    dynamics.AddUndrivenTorque(d, step.recoil.free_acceleration, arm.bias);
+    dynamics.AddUndrivenTorque(d, step_.recoil.free_acceleration, arm.bias);
     return;
   }
 
@@ -70,25 +71,25 @@ void UndrivenMotion::ReadRecoil(const mjModel* m, const mjData* d, const ArmDyna
   FactorLdl(lighter.data(), n);
   double loop_gain = 0;
   for (Eigen::Index j = 0; j < n; ++j) {
-    JointVector column = step.recoil.lost_inertia.col(j);
+    JointVector column = step_.recoil.lost_inertia.col(j);
     SolveLdlVector(lighter.data(), n, column.data());
     loop_gain += column[j];
   }
-  step.max_gain = 1 / (1 + std::max(0.0, loop_gain));
+  step_.max_gain = 1 / (1 + std::max(0.0, loop_gain));
 }
 
 JointVector UndrivenMotion::Unexplained(JointVector acceleration, const JointVector& driven) const {
-  if (!step.floats) return acceleration;
-  acceleration -= step.recoil.free_acceleration;
+  if (!step_.floats) return acceleration;
+  acceleration -= step_.recoil.free_acceleration;
   for (Eigen::Index j = 0; j < driven.size(); ++j) {
-    acceleration += step.recoil.response.col(j) * driven[j];
+    acceleration += step_.recoil.response.col(j) * driven[j];
   }
   return acceleration;
 }
 
 JointVector UndrivenMotion::Measure(const mjModel* m, const mjData* d,
                                     const JointVector& driven) const {
-  return Unexplained((Velocities(dofs_, d) - step.start_velocity) * (1 / m->opt.timestep), driven);
+  return Unexplained((Velocities(dofs_, d) - step_.start_velocity) * (1 / m->opt.timestep), driven);
 }
 
 }  // namespace mjreach

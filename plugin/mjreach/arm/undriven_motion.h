@@ -23,18 +23,19 @@ class UndrivenMotion {
   };
 
   /// `dofs` is ArmDynamics::undriven().
-  UndrivenMotion(const mjModel* m, const Coupling& coupling, const std::vector<int>& dofs);
+  UndrivenMotion(const mjModel* m, const Coupling& coupling, const std::vector<int>& dofs,
+                 Step& step);
 
   /// Call this after ArmDynamics::Read(). On a floating base it changes `arm` into the equation of
   /// motion that is left when the base recoils.
   void Read(const mjModel* m, const mjData* d, const ArmDynamics& dynamics, bool first_stage,
             ArmState& arm) {
-    if (!dofs_.empty() && first_stage) step.start_velocity = Velocities(dofs_, d);
+    if (!dofs_.empty() && first_stage) step_.start_velocity = Velocities(dofs_, d);
     if (reader_.HasMovingBase()) ReadRecoil(m, d, dynamics, arm);
   }
 
   /// Null unless the base floats.
-  [[nodiscard]] const Recoil* recoil() const { return step.floats ? &step.recoil : nullptr; }
+  [[nodiscard]] const Recoil* recoil() const { return step_.floats ? &step_.recoil : nullptr; }
 
   /// The unexplained part of an acceleration, during which the driven joints had `driven`.
   [[nodiscard]] JointVector Unexplained(JointVector acceleration, const JointVector& driven) const;
@@ -45,10 +46,8 @@ class UndrivenMotion {
 
   /// Moves `estimate` towards a measurement.
   void Filter(const JointVector& measured, JointVector& estimate) const {
-    estimate += filter_gains_.cwiseMin(step.max_gain).cwiseProduct(measured - estimate);
+    estimate += filter_gains_.cwiseMin(step_.max_gain).cwiseProduct(measured - estimate);
   }
-
-  Step step;
 
  private:
   [[gnu::noinline]] void ReadRecoil(const mjModel* m, const mjData* d, const ArmDynamics& dynamics,
@@ -59,6 +58,7 @@ class UndrivenMotion {
   FreeBase base_;
   RecoilReader reader_;
   JointVector filter_gains_;
+  Step& step_;
 };
 
 }  // namespace mjreach

@@ -1,24 +1,26 @@
 #include "mjreach/collision/clearances.h"
 
-#include <algorithm>
+#include "mjreach/collision/margins.h"
 
 namespace mjreach {
 namespace {
 
-// Any end or near pair beyond these keeps the usual gap, which can only refuse a path.
-constexpr std::size_t kMaxEnds = 32;
-constexpr std::size_t kMaxRelaxations = 1024;
+// A search has a start, a stop, a straight move and at most twelve goals.
+constexpr std::size_t kMaxEnds = 16;
 
-// At an end, a route may use up this share of a narrow gap. Near 0 no direction leads away from the
-// end, and near 1 the arm touches.
+// Beyond this many, the further pairs of each part share one relaxation at each end.
+constexpr std::size_t kMaxRelaxations = 512;
+
+// At an end, a route may use up this share of a short distance. At 0 no direction would lead away
+// from the end.
 constexpr double kUsableShare = 0.3;
 
-// It may also go this far into a touching pair, in reaches. Much less makes proofs expensive, and
+// It may also go this many arm lengths into a touching pair. Much less makes proofs expensive, and
 // much more drags a grasped object along its table.
 constexpr double kSlack = 1e-4;
 
-// The usual gap is regained within this many rad of an end. With much less, a hand cannot back out
-// of a narrow slot. With much more, it skims what it started beside.
+// The usual distance is regained within this many rad of an end, which lets a hand back out of a
+// narrow slot.
 constexpr double kRegainDistance = 0.4;
 
 }  // namespace
@@ -26,7 +28,7 @@ constexpr double kRegainDistance = 0.4;
 Clearances::Clearances(ArmGeometry& geometry, const FrozenArm& arm)
     : geometry_(geometry), arm_(arm) {
   ends_.reserve(kMaxEnds);
-  relaxations_.reserve(kMaxRelaxations);
+  relaxations_.reserve(kMaxRelaxations + kMaxEnds * geometry.model().max_parts());
 }
 
 void Clearances::Reset(const Settings& settings) {
@@ -35,36 +37,49 @@ void Clearances::Reset(const Settings& settings) {
   relaxations_.clear();
 }
 
-void Clearances::AddEnd(const JointVector& q) {
-  if (ends_.size() == kMaxEnds) return;
-  ends_.push_back(q);
-  const double widest = std::max({settings_.own, settings_.named, settings_.scene});
-  for (const auto& gap : geometry_.NearPairs(q, (widest + settings_.band) / (1 - kUsableShare))) {
-    const double usual = Usual(gap.other) + settings_.band;
-    const double at_end =
-        gap.size - std::max(kUsableShare * gap.size, 2 * kSlack * arm_.scale().reach);
-    if (at_end >= usual || relaxations_.size() == kMaxRelaxations) continue;
-    // Neighbouring links may be close in most configurations, so they need not regain anything.
-    const bool stays = geometry_.IsOwn(gap.other) && at_end > 0;
-    const double room = stays ? gap.size : geometry_.WidestGap(gap.geom, gap.other, 2 * usual);
-    relaxations_.push_back({gap.geom, gap.other, static_cast<int>(ends_.size()) - 1, at_end,
-                            stays ? 0 : (usual - at_end) / kRegainDistance,
-                            room > 2 * kSlack * arm_.scale().reach ? room / 2 : -kInfinity});
+void Clearances::Add(const Relaxation& relaxation) {
+  if (relaxations_.size() < kMaxRelaxations) return relaxations_.push_back(relaxation);
+  for (Relaxation& shared : std::span(relaxations_).subspan(kMaxRelaxations)) {
+    if (shared.geom != relaxation.geom || shared.end != relaxation.end) continue;
+    shared.at_end = std::min(shared.at_end, relaxation.at_end);
+    return;
   }
+  relaxations_.push_back(
+      {relaxation.geom, -1, relaxation.end, relaxation.at_end, kInfinity, false});
 }
 
-bool Clearances::IsRelaxed(int geom, int other) const {
-  return std::any_of(relaxations_.begin(), relaxations_.end(), [&](const Relaxation& relaxation) {
-    return relaxation.geom == geom && relaxation.other == other;
+void Clearances::AddEnd(const JointVector& q) {
+  ends_.push_back(q);
+  CollisionModel& model = geometry_.model();
+  const double slack = 2 * kSlack * model.arm_length();
+  const double widest = std::max({settings_.self, settings_.obstacle, settings_.scene});
+  const double range = (widest + settings_.band) / (1 - kUsableShare);
+  geometry_.ForEachNear(q, range, [&](const ArmGeometry::Near& near) {
+    const double distance = near.closest.distance;
+    const double usual = Usual(near.pair.other) + settings_.band;
+    const double at_end = distance - std::max(kUsableShare * distance, slack);
+    if (at_end >= usual) return;
+    // Neighbouring links may be close in most configurations, so they need not regain anything.
+    const bool stays = near.pair.kind == GeomPair::kSelf && at_end > 0;
+    double most = stays ? distance / 2 : model.AttainableMargin(near.pair, usual);
+    if (!stays && (most <= slack / 2 || !model.CanSeparate(near.pair))) most = -kInfinity;
+    Add({near.pair.geom, near.pair.other, static_cast<int>(ends_.size()) - 1, at_end, most, stays});
   });
 }
 
-Clearances::Gaps Clearances::At(int geom, int other, const JointVector& q) const {
-  double refused = Usual(other) + settings_.band;
+bool Clearances::IsRelaxed(int geom, int other) const {
+  return std::any_of(relaxations_.begin(), relaxations_.end(),
+                     [&](const Relaxation& relaxation) { return relaxation.Covers(geom, other); });
+}
+
+Clearances::Bounds Clearances::At(int geom, int other, const JointVector& q) const {
+  const double usual = Usual(other) + settings_.band;
+  double refused = usual;
   for (const Relaxation& relaxation : relaxations_) {
-    if (relaxation.geom != geom || relaxation.other != other) continue;
-    const double regained = relaxation.slope * arm_.Length(q - ends_[relaxation.end]);
-    refused = std::min({refused, relaxation.most, relaxation.at_end + regained});
+    if (!relaxation.Covers(geom, other)) continue;
+    const double way = relaxation.stays ? 0 : arm_.Length(q - ends_[relaxation.end]);
+    refused = std::min({refused, relaxation.most,
+                        RegainedMargin(usual, relaxation.at_end, way / kRegainDistance)});
   }
   const double band = std::min(settings_.band, std::max(refused / 2, kSlack * arm_.scale().reach));
   return {refused - band, refused};

@@ -1,28 +1,24 @@
 /// \file
-/// The gap that a route keeps between each pair of geoms.
+/// The distance that a route keeps between each pair of geoms.
 #pragma once
-
-#include <vector>
 
 #include "mjreach/collision/arm_geometry.h"
 
 namespace mjreach {
 
-/// A route may begin or end closer than the usual gap. Such a pair is allowed its closeness there,
-/// and has to regain the usual gap over a short distance.
+/// A route may begin or end closer than the usual distance. Such a pair is allowed its closeness
+/// there, and regains the rest by RegainedMargin() over a short way.
 class Clearances {
  public:
-  /// All in m.
+  /// The usual distances, in m.
   struct Settings {
-    double own = 0;    ///< Between the robot's own geoms, and what it holds.
-    double named = 0;  ///< From the named obstacles.
-    double scene = 0;  ///< From everything else.
-    double band = 0;   ///< See Gaps.
+    double self = 0, obstacle = 0, scene = 0;  ///< For each GeomPair::Kind.
+    double band = 0;                           ///< See Bounds.
   };
 
   /// A path is refused if it is found within `refused` of a pair. One that is accepted keeps `kept`
   /// everywhere. The band between the two bounds the number of queries that a proof needs.
-  struct Gaps {
+  struct Bounds {
     double kept, refused;
   };
 
@@ -34,24 +30,32 @@ class Clearances {
   /// Allows for a configuration at which a route begins or ends.
   void AddEnd(const JointVector& q);
 
-  /// The usual gap between any part and `other`.
+  /// The usual distance between any part and `other`.
   [[nodiscard]] double Usual(int other) const {
-    if (geometry_.IsNamed(other)) return settings_.named;
-    return geometry_.IsOwn(other) ? settings_.own : settings_.scene;
+    const GeomPair::Kind kind = geometry_.model().KindOf(other);
+    if (kind == GeomPair::kObstacle) return settings_.obstacle;
+    return kind == GeomPair::kSelf ? settings_.self : settings_.scene;
   }
 
   [[nodiscard]] bool IsRelaxed(int geom, int other) const;
 
-  /// For a pair at `q`. They are minus infinity for one that can never be parted.
-  [[nodiscard]] Gaps At(int geom, int other, const JointVector& q) const;
+  /// For a pair at `q`. They are minus infinity for one that can never be separated.
+  [[nodiscard]] Bounds At(int geom, int other, const JointVector& q) const;
 
  private:
-  // A pair's Gaps::refused is `at_end` at that end. It grows from there by `slope` per rad, up to
+  // A pair's Bounds::refused is `at_end` at that end. Unless it `stays`, it grows from there up to
   // `most`.
   struct Relaxation {
-    int geom, other, end;
-    double at_end, slope, most;
+    [[nodiscard]] bool Covers(int first, int second) const {
+      return geom == first && (other == second || other < 0);
+    }
+
+    int geom, other, end;  // If `other` is -1, it stands for all of the first geom's pairs.
+    double at_end, most;
+    bool stays;
   };
+
+  void Add(const Relaxation& relaxation);
 
   ArmGeometry& geometry_;
   const FrozenArm& arm_;

@@ -13,6 +13,8 @@ double Overridden(const mjModel* m, double margin) {
   return (m->opt.enableflags & mjENBL_OVERRIDE) != 0 ? m->opt.o_margin : margin;
 }
 
+}  // namespace
+
 bool AreFiltered(const mjModel* m, int body, int other) {
   const int weld = m->body_weldid[body];
   const int other_weld = m->body_weldid[other];
@@ -21,8 +23,6 @@ bool AreFiltered(const mjModel* m, int body, int other) {
          (!IsDisabled(m, mjDSBL_FILTERPARENT) && weld != 0 && other_weld != 0 &&
           (parent(weld) == other_weld || parent(other_weld) == weld));
 }
-
-}  // namespace
 
 // The compiler sorts the exclusions and the pairs by their signatures.
 bool IsExcluded(const mjModel* m, int body, int other) {
@@ -47,17 +47,10 @@ std::optional<double> ContactMargin(const mjModel* m, int geom, int other) {
   return Overridden(m, m->geom_margin[geom] + m->geom_margin[other]);
 }
 
-double MarginBound(const mjModel* m, int geom) {
-  double margin = m->geom_margin[geom];
-  for (int pair = 0; pair < m->npair; ++pair) {
-    if (m->pair_geom1[pair] == geom) margin = std::max(margin, m->pair_margin[pair]);
-  }
+double SharedMarginBound(const mjModel* m) {
+  double margin = 0;
+  for (int pair = 0; pair < m->npair; ++pair) margin = std::max(margin, m->pair_margin[pair]);
   return std::max(Overridden(m, margin), 0.0);
-}
-
-bool CanTouch(const mjModel* m, int geom) {
-  return Collides(m, geom) || std::count(m->pair_geom1, m->pair_geom1 + m->npair, geom) > 0 ||
-         std::count(m->pair_geom2, m->pair_geom2 + m->npair, geom) > 0;
 }
 
 }  // namespace mjreach

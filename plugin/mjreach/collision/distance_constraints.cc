@@ -1,165 +1,246 @@
 #include "mjreach/collision/distance_constraints.h"
 
-#include <algorithm>
-#include <array>
-#include <utility>
-
 namespace mjreach {
 namespace {
 
-// A pair fades in over this many reaches, beyond what its geoms travel within the horizon. With
-// much less it comes in abruptly. Much more costs distance queries.
-constexpr double kFadeDistance = 0.05;
+// A pair gets its constraints while its travel and its margin, times this, could close it. The
+// excess covers the curvature of its path.
+constexpr double kRangeFactor = 1.25;
 
-// The same for its tilted points, each of which costs another query.
+// The hand lands at this speed, m/s.
+constexpr double kLandingSpeed = 0.03;
+
+// Even where a route has relaxed a margin, this many arm lengths of it are restored.
+constexpr double kLeastMargin = 5e-4;
+
+// A route's proof holds fully while the arm is within this many arm lengths of it, towards a geom,
+// and not at all at twice that.
+constexpr double kRouteTolerance = 1e-3;
+
+// A pair's tilted points fade in over this many arm lengths. Each costs another query.
 constexpr double kTiltedFadeDistance = 0.01;
 
-// The tilt in rad, to which the pair's own rotation within the horizon is added, and its limit.
-// With a much smaller one, an edge appears too late to be braked. With a much larger one, the
-// points skip the facets of a mesh that are about to touch.
+// The tilt in rad, to which the pair's own rotation is added, and its limit. A smaller one finds an
+// edge too late to brake, and a larger one skips the facets of a mesh.
 constexpr double kTilt = 0.05;
 constexpr double kMaxTilt = 0.7;
 
-// A tilted point within this many reaches of another adds nothing. It only saves time.
+// A tilted point within this many arm lengths of another adds nothing.
 constexpr double kSamePoint = 1e-5;
-
-// Rotates a geom in an mjData about a point, for as long as it lives.
-class TiltedGeom {
- public:
-  TiltedGeom(mjData* d, int geom, const Vector3& pivot, const Eigen::Quaterniond& rotation)
-      : d_(d),
-        geom_(geom),
-        pose_(ReadPose(d->geom_xpos, d->geom_xquat, geom)),
-        matrix_(Row(d->geom_xmat, geom, 9)) {
-    SetGeomPose(d, geom,
-                {pivot + rotation * (pose_.position - pivot), rotation * pose_.orientation});
-  }
-  TiltedGeom(const TiltedGeom&) = delete;
-  TiltedGeom& operator=(const TiltedGeom&) = delete;
-  ~TiltedGeom() {
-    SetGeomPose(d_, geom_, pose_);
-    std::copy_n(matrix_.data(), 9, Row(d_->geom_xmat, geom_, 9));
-  }
-
- private:
-  mjData* d_;
-  int geom_;
-  Pose pose_;
-  Matrix3 matrix_;
-};
 
 // The acceleration of a body's point while no joint accelerates.
 Vector3 PointDrift(const mjModel* m, const mjData* d, int body, const Vector3& point,
-                   const Vector6& twist) {
+                   const Spatial<double>& twist) {
   Vector6 spatial = Vector6::Zero();  // The angular part comes first.
   for (int dof = LastDof(m, body); dof >= 0; dof = m->dof_parentid[dof]) {
     spatial += Vector6(Row(d->cdof_dot, dof, 6)) * d->qvel[dof];
   }
   const Vector3 lever = point - Read3(d->subtree_com, m->body_rootid[body]);
   return spatial.tail<3>() + spatial.head<3>().cross(lever) +
-         twist.tail<3>().cross(twist.head<3>());
+         ToVector3(Cross(twist.angular, VelocityAt(twist, ToVec3(point))));
 }
 
 }  // namespace
 
-DistanceConstraints::DistanceConstraints(const mjModel* m, const Obstacles& obstacles,
-                                         const Coupling& coupling, double reach)
-    : obstacles_(obstacles),
-      map_(coupling.map()),
-      joints_(coupling.joints()),
-      reach_(reach),
-      travel_(obstacles.empty() ? 0 : m->ngeom),
-      constraints_(obstacles.empty() ? 0 : kMaxCount) {}
+DistanceConstraints::DistanceConstraints(Margins& margins, const CouplingMap& map)
+    : margins_(margins),
+      map_(map),
+      broad_phase_(margins.model()),
+      axes_(map.joints()),
+      sums_(map.joints()) {
+  sweeps_.reserve(margins.model().max_groups());
+  constraints_.reserve(kMaxCount);
+}
 
-// `range` is the room at which the fade begins, and `fade` its length.
-void DistanceConstraints::Add(const mjModel* m, const mjData* d, const Witness& witness,
-                              double range, double fade) {
-  const double faded = std::max(0.0, (witness.Room() - range) / fade);
-  if (!(faded < 1)) return;
-  DistanceConstraint& constraint = constraints_[count_++];
-  constraint.distance = witness.Room() + fade * faded * faded / (1 - faded);
-  constraint.speed = constraint.drift = 0;
-  constraint.gradient.setZero(std::ssize(joints_));
-  for (const auto& [geom, sign] : {std::pair{witness.pair->geom, 1}, {witness.pair->other, -1}}) {
-    const Vector3 normal = sign * witness.normal;
-    const Vector6 twist = obstacles_.Twist(m, d, geom, witness.point);
-    const double speed = normal.dot(twist.head<3>());
+void DistanceConstraints::Begin(const Lookahead& lookahead, const JointVector& disturbance,
+                                const ProvenRoute* route) {
+  lookahead_ = lookahead;
+  disturbance_ = disturbance;
+  route_ = route;
+  constraints_.clear();
+  is_inside_ = false;
+  const CollisionModel& model = margins_.model();
+  for (std::size_t link = 0; link < axes_.size(); ++link) {
+    axes_[link] = DofMotion(model.model(), model.data(), model.dofs()[link], Vector3::Zero());
+  }
+}
+
+// Each group's displacement, if the joints move by `motion` and all keep their velocities for a
+// time.
+void DistanceConstraints::SetSweeps(JointVector motion, double per_speed) {
+  const CollisionModel& model = margins_.model();
+  map_.Expand(motion);
+  for (int link = 0; link < std::ssize(axes_); ++link) {
+    sums_[link] = axes_[link] * motion[link];
+    if (model.ParentOf(link) >= 0) sums_[link] += sums_[model.ParentOf(link)];
+  }
+  sweeps_.clear();
+  for (const CollisionModel::Group& group : model.groups()) {
+    sweeps_.push_back(margins_.Twist(group.body) * per_speed);
+    if (group.link >= 0) sweeps_.back() += sums_[group.link];
+  }
+}
+
+bool DistanceConstraints::IsOnRoute() {
+  if (route_ == nullptr || acceleration_ != route_->acceleration) return false;
+  SetSweeps(route_->offset + lookahead_.per_speed * route_->velocity_offset, 0);
+  const std::span<const CollisionModel::Group> groups = margins_.model().groups();
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const double travel = Travel(sweeps_[i], groups[i].ball.centre, groups[i].ball.radius);
+    if (travel > kRouteTolerance * margins_.model().arm_length()) return false;
+  }
+  return true;
+}
+
+bool DistanceConstraints::Add(const JointVector& acceleration) {
+  acceleration_ = acceleration;
+  has_added_ = false;
+  const bool skips_still_geoms = IsOnRoute();
+  SetSweeps(kRangeFactor * lookahead_.per_acceleration * (acceleration + disturbance_),
+            kRangeFactor * lookahead_.per_speed);
+  const unsigned kinds = margins_.kinds();
+  PairSearch search{kinds, kRangeFactor * margins_.model().WidestMargin(kinds), {}, sweeps_};
+  const auto travel_of = [&](int geom) {
+    const double speed = margins_.Speed(geom);
+    if (speed == 0) return skips_still_geoms ? -kInfinity : 0;
+    return kRangeFactor * (lookahead_.per_speed * speed + margins_.Headway(speed));
+  };
+  broad_phase_.ForEach(search, travel_of, [this](const Candidate& near) { AddPair(near); });
+  return has_added_;
+}
+
+void DistanceConstraints::AddPair(const Candidate& candidate) {
+  const GeomPair& pair = candidate.pair;
+  if (std::any_of(constraints_.begin(), constraints_.end(), [&](const DistanceConstraint& known) {
+        return known.geoms == std::array{pair.geom, pair.other};
+      })) {
+    return;
+  }
+  const std::optional<ClosestPoints> closest = margins_.Measure(
+      pair, candidate.first, candidate.second, candidate.travel + kRangeFactor * pair.margin);
+  if (!closest || !closest->normal.any()) return;
+  const Margins::Rule rule = margins_.RuleFor(pair);
+  if (rule.has_landed || rule.margin == -kInfinity ||
+      closest->distance > candidate.travel + kRangeFactor * std::max(rule.margin, 0.0)) {
+    return;
+  }
+
+  // A margin below the surface is approached at a steady speed until the contact.
+  Near near{candidate, closest->normal, -kLandingSpeed * lookahead_.per_speed,
+            Margins::Stillness(rule.speed)};
+  if (!rule.may_touch) {
+    const double progress = margins_.state().is_relaxed ? 1 - near.stillness : 1;
+    near.margin = std::max(RegainedMargin(rule.margin, closest->distance, progress),
+                           std::min(rule.margin, kLeastMargin * margins_.model().arm_length()));
+    is_inside_ = is_inside_ || closest->distance < 0.95 * rule.margin;
+  }
+  AddPoint(near, closest->point, closest->distance);
+  AddTilted(near, *closest);
+}
+
+void DistanceConstraints::AddPoint(const Near& near, const Vector3& point, double distance) {
+  const CollisionModel& model = margins_.model();
+  const GeomPair& pair = near.candidate.pair;
+  const Vec3<double> normal = ToVec3(near.normal);
+  const auto speed_at_point = [&](const Spatial<double>& twist) {
+    return Dot(normal, VelocityAt(twist, ToVec3(point)));
+  };
+  const auto drift_of = [&](int body, const Spatial<double>& twist) {
+    return near.normal.dot(PointDrift(model.model(), model.data(), body, point, twist));
+  };
+  const Spatial<double> own = margins_.Twist(model.Carrier(pair.geom));
+  const Spatial<double> other = margins_.Twist(model.Carrier(pair.other));
+  DistanceConstraint constraint{distance - near.margin,
+                                speed_at_point(own),
+                                drift_of(model.Carrier(pair.geom), own),
+                                JointVector::Zero(map_.joints()),
+                                {pair.geom, pair.other}};
+  if (pair.kind == GeomPair::kSelf) {
+    const Vec3<double> sliding = VelocityAt(own - other, ToVec3(point));
+    constraint.speed -= speed_at_point(other);
+    constraint.drift -=
+        drift_of(model.Carrier(pair.other), other) + 2 * Dot(normal, Cross(other.angular, sliding));
+  } else {
     // What the arm does not move is expected to keep approaching, but not to keep retreating. If
     // two arms each counted on the other's retreat, neither could stop.
-    if (obstacles_.JointOf(m, geom) < 0) {
-      constraint.speed += std::min(speed, 0.0);
-      continue;
-    }
-    constraint.speed += speed;
-    const int body = obstacles_.BodyOf(m, geom);
-    constraint.drift += normal.dot(PointDrift(m, d, body, witness.point, twist));
-    int j = obstacles_.JointOf(m, geom);
-    for (int dof = joints_[j].dof; dof >= 0; dof = m->dof_parentid[dof]) {
-      while (j > 0 && joints_[j].dof > dof) --j;
-      if (joints_[j].dof != dof) continue;
-      constraint.gradient[j] += normal.dot(ToVector3(DofMotion(m, d, dof, witness.point).linear));
+    constraint.speed -= std::max(speed_at_point(other), 0.0);
+  }
+  for (const auto& [geom, sign] : {std::pair{pair.geom, 1}, {pair.other, -1}}) {
+    for (int link = model.LinkOf(geom); link >= 0; link = model.ParentOf(link)) {
+      constraint.gradient[link] += sign * speed_at_point(axes_[link]);
     }
   }
   map_.Project(constraint.gradient);
+  constraint.drift += constraint.gradient.dot(disturbance_);
+  if (route_ != nullptr) {
+    const double ahead =
+        constraint.gradient.dot(route_->offset + lookahead_.per_speed * route_->velocity_offset);
+    const double tolerance = kRouteTolerance * model.arm_length();
+    constraint.trust = near.stillness * std::clamp(2 + ahead / tolerance, 0.0, 1.0);
+    constraint.proven = constraint.gradient.dot(route_->acceleration) - kNegligible;
+  }
+  Keep(constraint);
 }
 
-// The tilted points keep the pair's normal, so they hinder its rotation but not its sliding.
-void DistanceConstraints::AddTilted(const mjModel* m, mjData* d, const Witness& witness,
-                                    double horizon) {
-  const GeomPair& pair = *witness.pair;
+void DistanceConstraints::Keep(const DistanceConstraint& constraint) {
+  if (constraints_.size() < kMaxCount) {
+    constraints_.push_back(constraint);
+    has_added_ = true;
+    return;
+  }
+  const auto slack = [this](const DistanceConstraint& c) {
+    return c.distance + lookahead_.per_speed * c.speed +
+           lookahead_.per_acceleration * (c.drift + c.gradient.dot(acceleration_));
+  };
+  DistanceConstraint& loosest =
+      *std::max_element(constraints_.begin(), constraints_.end(),
+                        [&](const auto& a, const auto& b) { return slack(a) < slack(b); });
+  if (slack(constraint) >= slack(loosest)) return;
+  loosest = constraint;
+  has_added_ = true;
+}
+
+// The tilted points keep the pair's normal, so they hinder its rotation but not its sliding. One
+// that comes into range has its distance raised to infinity there, and so comes in without a jump.
+void DistanceConstraints::AddTilted(const Near& near, const ClosestPoints& closest) {
+  const CollisionModel& model = margins_.model();
+  const mjModel* m = model.model();
+  const auto& [pair, first, second, travel] = near.candidate;
   if (m->geom_type[pair.geom] == mjGEOM_SPHERE || m->geom_type[pair.other] == mjGEOM_SPHERE) return;
-  const Vector6 twist = obstacles_.Twist(m, d, pair.geom, witness.point) -
-                        obstacles_.Twist(m, d, pair.other, witness.point);
-  const double rotation = horizon * witness.normal.cross(twist.tail<3>()).norm();
-  const double range = std::max(0.0, -horizon * witness.normal.dot(twist.head<3>())) +
-                       2 * rotation * m->geom_rbound[pair.geom];
-  const double fade = kTiltedFadeDistance * reach_;
-  if (witness.distance <= 0 || witness.Room() > range + fade) return;
+  const Spatial<double> sweep =
+      (margins_.Twist(model.Carrier(pair.geom)) - margins_.Twist(model.Carrier(pair.other))) *
+      lookahead_.per_speed;
+  const double rotation = near.normal.cross(ToVector3(sweep.angular)).norm();
+  const double approach = -near.normal.dot(ToVector3(VelocityAt(sweep, ToVec3(closest.point))));
+  const double range =
+      near.margin + std::max(0.0, approach) + 2 * rotation * m->geom_rbound[pair.geom];
+  const double fade = kTiltedFadeDistance * model.arm_length();
+  if (closest.distance + pair.contact_margin <= 0 || closest.distance > range + fade) return;
 
   // Tilting about a diagonal of the geom finds a corner of a face, and not the middle of an edge.
-  const Vector3 diagonal = ReadQuaternion(Row(d->geom_xquat, pair.geom, 4)) * Vector3::Ones();
-  Vector3 axis = std::min(kTilt + rotation, kMaxTilt) * witness.normal.cross(diagonal).normalized();
-  std::array<Vector3, kPointsPerPair> points{witness.point};
-  int point_count = 1;
-  for (int turn = 1; turn < kPointsPerPair; ++turn, axis = witness.normal.cross(axis)) {
-    const Eigen::Quaterniond tilt = Rotation(axis);
-    std::optional<Witness> tilted;
-    {
-      const TiltedGeom moved(d, pair.geom, witness.point, tilt);
-      tilted = FindWitness(m, d, pair, range + fade);
-    }
+  const Vector3 diagonal = first.pose.orientation * Vector3::Ones();
+  Vector3 axis = std::min(kTilt + rotation, kMaxTilt) * near.normal.cross(diagonal).normalized();
+  std::array<Vector3, 5> points{closest.point};
+  std::size_t count = 1;
+  for (std::size_t turn = 1; turn < points.size(); ++turn, axis = near.normal.cross(axis)) {
+    const Pose tilt = RotationAbout(closest.point, axis);
+    const std::optional<ClosestPoints> tilted =
+        FindClosestPoints(m, model.data(), {pair.geom, tilt * first.pose}, second,
+                          range + fade + pair.contact_margin);
     if (!tilted) continue;
     const Vector3 on_other = tilted->point - tilted->distance * tilted->normal;
-    const Vector3 point = witness.point + tilt.conjugate() * (tilted->point - witness.point);
-    if (std::any_of(points.begin(), points.begin() + point_count, [&](const Vector3& known) {
-          return (point - known).norm() < kSamePoint * reach_;
+    const Vector3 point = (Inverse(tilt) * Pose{tilted->point}).position;
+    if (std::any_of(points.begin(), points.begin() + count, [&](const Vector3& known) {
+          return (point - known).norm() < kSamePoint * model.arm_length();
         })) {
       continue;
     }
-    points[point_count++] = point;
-    const double distance = std::max(witness.distance, witness.normal.dot(point - on_other));
-    Add(m, d, {&pair, distance, point, witness.normal}, range, fade);
+    points[count++] = point;
+    const double distance =
+        std::max(closest.distance, near.normal.dot(point - on_other) - pair.contact_margin);
+    const double faded = std::max(0.0, (distance - range) / fade);
+    if (faded < 1) AddPoint(near, point, distance + fade * faded * faded / (1 - faded));
   }
-}
-
-std::span<const DistanceConstraint> DistanceConstraints::Find(const mjModel* m, mjData* d,
-                                                              double horizon) {
-  for (const int geom : obstacles_.geoms()) {
-    const Vector6 twist = obstacles_.Twist(m, d, geom, Read3(d->geom_xpos, geom));
-    travel_[geom] =
-        horizon * (twist.head<3>().norm() + m->geom_rbound[geom] * twist.tail<3>().norm());
-  }
-  const double fade = kFadeDistance * reach_;
-  const auto travel = [&](const GeomPair& pair) {
-    return std::min(travel_[pair.geom] + travel_[pair.other], 2 * reach_);
-  };
-  count_ = 0;
-  for (const Witness& witness : search_.Find(
-           m, d, obstacles_.pairs(), [&](const GeomPair& pair) { return travel(pair) + fade; })) {
-    Add(m, d, witness, travel(*witness.pair), fade);
-    AddTilted(m, d, witness, horizon);
-  }
-  return {constraints_.data(), count_};
 }
 
 }  // namespace mjreach

@@ -1,51 +1,78 @@
 /// \file
-/// The distances of near pairs of geoms, as constraints on the driven joints.
+/// The distances of near pairs of geoms, as constraints on the driven joints' acceleration.
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "mjreach/arm/coupling.h"
-#include "mjreach/collision/obstacles.h"
+#include "mjreach/collision/margins.h"
+#include "mjreach/math/coupling_map.h"
 #include "mjreach/model/distance_constraint.h"
 
 namespace mjreach {
 
+/// Every pair has a constraint, but it is only written down if the motion in hand could break it.
+/// So a pair that is far, or slow, costs no distance query.
+///
 /// Where two flat sides face each other, the closest point jumps from one edge to the other, and a
 /// single constraint would rock between them. So a pair that is close also gives the points that
 /// would be closest if it were tilted each way, as in contact manifolds by perturbation.
-///
-/// A constraint that comes into range has its distance raised to infinity there, and so comes in
-/// without a jump.
 class DistanceConstraints {
  public:
-  /// `reach` is the arm's, m.
-  DistanceConstraints(const mjModel* m, const Obstacles& obstacles, const Coupling& coupling,
-                      double reach);
+  /// With more than this, those furthest from being broken make room for the others.
+  static constexpr int kMaxCount = 160;
 
-  /// The most that Find() returns.
-  [[nodiscard]] int max_count() const { return static_cast<int>(constraints_.size()); }
+  /// A constraint holds if \f$d + T_1 \dot d + T_2 \ddot d \ge 0\f$.
+  struct Lookahead {
+    double per_speed;         ///< \f$T_1\f$, s.
+    double per_acceleration;  ///< \f$T_2\f$, s².
+  };
 
-  /// Those that matter within `horizon` seconds. The result lasts until the next call.
-  ///
-  /// It moves geoms in `d` for its queries, and puts them back.
-  std::span<const DistanceConstraint> Find(const mjModel* m, mjData* d, double horizon);
+  /// A trajectory that has been proved free of all that stands still.
+  struct ProvenRoute {
+    JointVector acceleration;  ///< What follows it.
+    JointVector offset;        ///< The joints' positions, less the trajectory's.
+    JointVector velocity_offset;
+  };
+
+  DistanceConstraints(Margins& margins, const CouplingMap& map);
+
+  /// Starts again with no constraints. `disturbance` is what the joints' acceleration has of late
+  /// had beyond the commanded one. `route` may be null, and must outlive the calls of Add().
+  void Begin(const Lookahead& lookahead, const JointVector& disturbance, const ProvenRoute* route);
+
+  /// Adds those that this acceleration could break. Returns whether there were any.
+  bool Add(const JointVector& acceleration);
+
+  [[nodiscard]] std::span<const DistanceConstraint> constraints() const { return constraints_; }
+
+  /// Whether any of their pairs is well inside its margin.
+  [[nodiscard]] bool IsInsideMargin() const { return is_inside_; }
 
  private:
-  static constexpr int kPointsPerPair = 5;
-  static constexpr int kMaxCount = kPointsPerPair * WitnessSearch::kMaxWitnesses;
+  // What the constraints of one pair share.
+  struct Near {
+    const Candidate& candidate;
+    Vector3 normal;
+    double margin;
+    double stillness;
+  };
 
-  void Add(const mjModel* m, const mjData* d, const Witness& witness, double range, double fade);
-  void AddTilted(const mjModel* m, mjData* d, const Witness& witness, double horizon);
+  void SetSweeps(JointVector motion, double per_speed);
+  [[nodiscard]] bool IsOnRoute();
+  void AddPair(const Candidate& candidate);
+  void AddPoint(const Near& near, const Vector3& point, double distance);
+  void AddTilted(const Near& near, const ClosestPoints& closest);
+  void Keep(const DistanceConstraint& constraint);
 
-  const Obstacles& obstacles_;
+  Margins& margins_;
   const CouplingMap& map_;
-  const Joints& joints_;
-  double reach_;
-  WitnessSearch search_;
-  std::vector<double> travel_;  // For each geom, a bound on how far its points go in the horizon.
+  BroadPhase broad_phase_;
+  std::vector<Spatial<double>> axes_, sums_;  // For each link, at the world's origin.
+  std::vector<Spatial<double>> sweeps_;       // For each group.
   std::vector<DistanceConstraint> constraints_;
-  std::size_t count_ = 0;
+
+  Lookahead lookahead_{};
+  JointVector disturbance_, acceleration_;
+  const ProvenRoute* route_ = nullptr;
+  bool is_inside_ = false, has_added_ = false;
 };
 
 }  // namespace mjreach

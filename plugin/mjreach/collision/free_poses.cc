@@ -42,7 +42,7 @@ FreePoses::FreePoses(const mjModel* m, const Coupling& coupling, const mjtNum* q
       sampler_(m, coupling),
       units_(coupling.size()),
       last_joint_(LastJointOfBodies(m, coupling.joints())),
-      limp_(LimpBodies(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
+      limp_(PassiveLimbs(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
   std::copy_n(qpos, m->nq, data_->qpos);
   for (int i = 0; i < coupling.size(); ++i) {
     const double half = 0.5 * std::max(0.0, sampler_.upper()[i] - sampler_.lower()[i]);

@@ -21,10 +21,6 @@ double Span(double room, double speed, double acceleration) {
   return acceleration > 0 ? (root - speed) / acceleration : kInfinity;
 }
 
-bool IsConvex(const mjModel* m, int geom) {
-  return m->geom_type[geom] != mjGEOM_HFIELD && m->geom_type[geom] != mjGEOM_SDF;
-}
-
 }  // namespace
 
 MotionChecker::MotionChecker(const mjModel* m, FrozenArm& arm, ArmGeometry& geometry)
@@ -41,14 +37,14 @@ void MotionChecker::Reset(const Clearances::Settings& settings) {
 
 bool MotionChecker::IsFree(const QuadraticCurve& curve) {
   if (!sweep_.Sweep(curve, checks_)) return false;
-  const auto& suspects = sweep_.suspects();
-  return std::all_of(suspects.begin(), suspects.end(), [&](const SphereSweep::Suspect& suspect) {
-    if (lazy_ && geometry_.IsOwn(suspect.other)) return true;
-    const int link = geometry_.LinkOf(suspect.geom);
-    const int other = geometry_.LinkOf(suspect.other);
+  const auto& overlaps = sweep_.overlaps();
+  return std::all_of(overlaps.begin(), overlaps.end(), [&](const SphereSweep::Overlap& overlap) {
+    if (lazy_ && geometry_.model().KindOf(overlap.other) == GeomPair::kSelf) return true;
+    const int link = geometry_.model().LinkOf(overlap.geom);
+    const int other = geometry_.model().LinkOf(overlap.other);
     const int common = sweep_.CommonLink(link, other);
     return IsFree(
-        curve, suspect,
+        curve, overlap,
         sweep_.RatesOf(link, common).acceleration + sweep_.RatesOf(other, common).acceleration);
   });
 }
@@ -56,7 +52,7 @@ bool MotionChecker::IsFree(const QuadraticCurve& curve) {
 // A geom gains distance along `normal`. If that is zero, any of its motion may lose distance.
 void MotionChecker::AddClosing(int geom, int ancestor, const JointVector& rates,
                                const Vector3& normal, Closing& closing) const {
-  const int link = geometry_.LinkOf(geom);
+  const int link = geometry_.model().LinkOf(geom);
   if (link == ancestor) return;
   const Vector6 twist = arm_.Twist(link, ancestor, rates, Read3(arm_.data()->geom_xpos, geom));
   const Vector3 linear = twist.head<3>();
@@ -69,28 +65,31 @@ void MotionChecker::AddClosing(int geom, int ancestor, const JointVector& rates,
 }
 
 // One query in the middle clears a span on each side. What is left is checked in the same way.
-bool MotionChecker::IsFree(const QuadraticCurve& curve, const SphereSweep::Suspect& suspect,
+bool MotionChecker::IsFree(const QuadraticCurve& curve, const SphereSweep::Overlap& overlap,
                            double acceleration) {
-  const auto [geom, other, from, to] = suspect;
+  const auto [geom, other, from, to] = overlap;
   if (from >= to) return true;
   const double middle = (from + to) / 2;
   const JointVector q = curve.At(middle);
-  const Clearances::Gaps needed = clearances_.At(geom, other, q);
+  const Clearances::Bounds needed = clearances_.At(geom, other, q);
   if (needed.refused == -kInfinity) return true;
   checks_ += kChecksPerQuery;
   arm_.Place(q);
-  const ArmGeometry::Gap gap =
-      geometry_.Measure(geom, other, needed.refused + kQueryRange * arm_.scale().reach);
-  if (gap.size < needed.refused) return false;
+  const std::optional<GeomPair> pair = geometry_.model().Pair(geom, other);
+  if (!pair) return true;
+  const ClosestPoints closest =
+      geometry_.Measure(*pair, needed.refused + kQueryRange * arm_.scale().reach);
+  if (closest.distance < needed.refused) return false;
 
   const bool is_separable = IsConvex(arm_.model(), geom) && IsConvex(arm_.model(), other);
-  const Vector3 normal = is_separable ? gap.normal : Vector3::Zero();
-  const int common = sweep_.CommonLink(geometry_.LinkOf(geom), geometry_.LinkOf(other));
+  const Vector3 normal = is_separable ? closest.normal : Vector3::Zero();
+  const int common =
+      sweep_.CommonLink(geometry_.model().LinkOf(geom), geometry_.model().LinkOf(other));
   const JointVector rates = curve.Slope(middle);
   Closing closing;
   AddClosing(geom, common, rates, normal, closing);
   AddClosing(other, common, rates, -normal, closing);
-  const double room = gap.size - needed.kept;
+  const double room = closest.distance - needed.kept;
   return IsFree(curve, {geom, other, middle + Span(room, closing.forwards, acceleration), to},
                 acceleration) &&
          IsFree(curve, {geom, other, from, middle - Span(room, closing.backwards, acceleration)},

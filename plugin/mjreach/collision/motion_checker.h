@@ -39,7 +39,7 @@ class MotionChecker {
     double forwards = 0, backwards = 0;
   };
 
-  bool IsFree(const QuadraticCurve& curve, const SphereSweep::Suspect& suspect,
+  bool IsFree(const QuadraticCurve& curve, const SphereSweep::Overlap& overlap,
               double acceleration);
   void AddClosing(int geom, int ancestor, const JointVector& rates, const Vector3& normal,
                   Closing& closing) const;

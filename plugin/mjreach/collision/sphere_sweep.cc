@@ -5,8 +5,6 @@
 #include <bit>
 #include <cmath>
 
-#include "mjreach/collision/contact_filter.h"
-
 namespace mjreach {
 namespace {
 
@@ -19,7 +17,7 @@ constexpr double kSinglePrecision = 1e-5;
 
 // A curve that needs more of either counts as blocked.
 constexpr int kMaxBatches = 4096;
-constexpr std::size_t kMaxSuspects = 4096;
+constexpr std::size_t kMaxOverlaps = 4096;
 
 FloatLanes Square(FloatLanes x) { return x * x; }
 FloatLanes SquaredNorm(const Vec3<FloatLanes>& v) { return Dot(v, v); }
@@ -84,7 +82,7 @@ SphereSweep::SphereSweep(const mjModel* m, const FrozenArm& arm, const ArmGeomet
   levers_.setZero(arm.tree().link_count(), arm.tree().link_count());
   speeds_.resize(links);
   accelerations_.resize(links);
-  suspects_.reserve(kMaxSuspects);
+  overlaps_.reserve(kMaxOverlaps);
   frames_.resize(links);
   twists_.resize(links);
 }
@@ -105,7 +103,8 @@ void SphereSweep::CaptureSpheres() {
   for (const ArmGeometry::Part& part : geometry_.parts()) {
     SphereCover& cover = covers_[cover_of_geom_[part.geom]];
     cover.Update(m, part.geom);
-    const double margin = MarginBound(m, part.geom) + kSinglePrecision * arm_.scale().reach;
+    const double margin =
+        geometry_.model().ContactMarginBound(part.geom) + kSinglePrecision * arm_.scale().reach;
     Node& node = parts_.emplace_back(part.link, part.geom, leaves_.size());
     for (const SphereCover::Sphere& sphere : cover.spheres()) {
       Node& leaf = leaves_.emplace_back(part.link, part.geom, 0);
@@ -129,7 +128,7 @@ void SphereSweep::CaptureSpheres() {
 void SphereSweep::CaptureShapes() {
   const mjModel* m = arm_.model();
   shapes_.clear();
-  for (const int geom : geometry_.fixtures()) {
+  for (const int geom : geometry_.static_geoms()) {
     const int type = m->geom_type[geom];
     const Vector3 size = Read3(m->geom_size, geom);
     const bool is_round = type == mjGEOM_SPHERE || type == mjGEOM_CAPSULE;
@@ -144,7 +143,8 @@ void SphereSweep::CaptureShapes() {
     shapes_.push_back(
         {geom, type, Cast<float>(ToMat3(R)),
          Cast<float>(ToVec3(pose.position + R * box.head<3>() - arm_.tree().origin())),
-         Cast<float>(ToVec3(box.tail<3>())), static_cast<float>(radius + MarginBound(m, geom)),
+         Cast<float>(ToVec3(box.tail<3>())),
+         static_cast<float>(radius + geometry_.model().ContactMarginBound(geom)),
          static_cast<float>(is_exact ? radius : -kInfinity)});
   }
 }
@@ -171,7 +171,7 @@ void SphereSweep::CapturePairs() {
       bool counts = false;
       for (const Node& part : ChildrenOf(link, parts_)) {
         for (const Node& other_part : ChildrenOf(other, parts_)) {
-          counts = counts || geometry_.Margin(part.geom, other_part.geom);
+          counts = counts || geometry_.model().Pair(part.geom, other_part.geom);
         }
       }
       if (counts) pairs_.push_back({link.link, other.link, CommonLink(link.link, other.link)});
@@ -236,7 +236,7 @@ bool SphereSweep::Sweep(const QuadraticCurve& curve, int& checks) {
   const int batches = static_cast<int>(needed) + 1;
 
   // Each batch is spread over the whole curve, so that the first one finds most collisions.
-  suspects_.clear();
+  overlaps_.clear();
   half_step_ = 0.5F / static_cast<float>(kFloatLanes * batches);
   for (int batch = 0; batch < batches; ++batch) {
     checks += kFloatLanes;
@@ -244,7 +244,7 @@ bool SphereSweep::Sweep(const QuadraticCurve& curve, int& checks) {
                   static_cast<float>(2 * (batches - batch) - 1) * half_step_;
     PlaceBatch(joints);
     for (int link = static_cast<int>(links_.size()) - 1; link >= 0; --link) {
-      if (!SweepFixtures(link)) return false;
+      if (!SweepStaticGeoms(link)) return false;
     }
     for (const LinkPair& pair : pairs_) {
       if (!SweepLinks(pair)) return false;
@@ -281,7 +281,7 @@ const SphereSweep::Points& SphereSweep::Centres(Node& node) {
 FloatLanes SphereSweep::Motion(int link, int ancestor) {
   if (link == ancestor) return FloatLanes{};
   Spatial<FloatLanes> twist = twists_[link];
-  if (ancestor >= 0) twist += twists_[ancestor] * -1.0F;
+  if (ancestor >= 0) twist = twist - twists_[ancestor];
   Node& node = links_[link];
   return half_step_ * (Sqrt(SquaredNorm(VelocityAt(twist, Centres(node)))) +
                        node.radius * Sqrt(SquaredNorm(twist.angular)));
@@ -301,7 +301,7 @@ bool SphereSweep::SweepLeaves(Node& part, int other, auto squared_distance, Floa
   return hits == 0 || clearances_.IsRelaxed(part.geom, other);
 }
 
-bool SphereSweep::SweepFixtures(int link) {
+bool SphereSweep::SweepStaticGeoms(int link) {
   Node& whole = links_[link];
   if (whole.first == whole.last) return true;
   const FloatLanes motion =
@@ -316,10 +316,10 @@ bool SphereSweep::SweepFixtures(int link) {
     };
     if (!is_near(whole)) continue;
     for (Node& part : ChildrenOf(whole, parts_)) {
-      if (!is_near(part) || !geometry_.Margin(part.geom, shape.geom)) continue;
+      if (!is_near(part) || !geometry_.model().Pair(part.geom, shape.geom)) continue;
       unsigned near = 0;
       if (!SweepLeaves(part, shape.geom, squared_distance, radius, shape.core, near) ||
-          !AddSuspect(part.geom, shape.geom, near)) {
+          !AddOverlap(part.geom, shape.geom, near)) {
         std::swap(shape, shapes_.front());  // It is the likeliest to block the next curve too.
         return false;
       }
@@ -347,7 +347,7 @@ bool SphereSweep::SweepLinks(const LinkPair& pair) {
   for (Node& other : ChildrenOf(other_link, parts_)) {
     if (!are_near(link, other)) continue;
     for (Node& part : ChildrenOf(link, parts_)) {
-      if (!are_near(part, other) || !geometry_.Margin(part.geom, other.geom)) continue;
+      if (!are_near(part, other) || !geometry_.model().Pair(part.geom, other.geom)) continue;
       unsigned near = 0;
       for (Node& leaf : ChildrenOf(other, leaves_)) {
         const auto squared_distance = [&](const Points& points) {
@@ -358,24 +358,24 @@ bool SphereSweep::SweepLinks(const LinkPair& pair) {
           return false;
         }
       }
-      if (!AddSuspect(part.geom, other.geom, near)) return false;
+      if (!AddOverlap(part.geom, other.geom, near)) return false;
     }
   }
   return true;
 }
 
 // Returns false if there is no room for it.
-bool SphereSweep::AddSuspect(int geom, int other, unsigned lanes) {
+bool SphereSweep::AddOverlap(int geom, int other, unsigned lanes) {
   if (lanes == 0) return true;
   const double from = parameters_[std::countr_zero(lanes)] - half_step_;
   const double to = parameters_[std::bit_width(lanes) - 1] + half_step_;
-  for (Suspect& suspect : suspects_) {
-    if (suspect.geom != geom || suspect.other != other) continue;
-    suspect = {geom, other, std::min(suspect.from, from), std::max(suspect.to, to)};
+  for (Overlap& overlap : overlaps_) {
+    if (overlap.geom != geom || overlap.other != other) continue;
+    overlap = {geom, other, std::min(overlap.from, from), std::max(overlap.to, to)};
     return true;
   }
-  if (suspects_.size() == kMaxSuspects) return false;
-  suspects_.push_back({geom, other, from, to});
+  if (overlaps_.size() == kMaxOverlaps) return false;
+  overlaps_.push_back({geom, other, from, to});
   return true;
 }
 

@@ -19,7 +19,7 @@ namespace mjreach {
 class SphereSweep {
  public:
   /// A pair that spheres cannot clear, somewhere between two values of the curve's parameter.
-  struct Suspect {
+  struct Overlap {
     int geom, other;
     double from, to;
   };
@@ -30,11 +30,11 @@ class SphereSweep {
   /// Call this after the geometry has been captured and the clearances reset.
   void Capture();
 
-  /// False if the spheres prove that the curve is blocked. Otherwise it is free but for suspects().
+  /// False if the spheres prove that the curve is blocked. Otherwise it is free but for overlaps().
   /// It adds the number of configurations that it has tested to `checks`.
   bool Sweep(const QuadraticCurve& curve, int& checks);
 
-  [[nodiscard]] std::span<const Suspect> suspects() const { return suspects_; }
+  [[nodiscard]] std::span<const Overlap> overlaps() const { return overlaps_; }
 
   /// The last link that carries both, or -1. Either may be -1.
   [[nodiscard]] int CommonLink(int link, int other) const;
@@ -64,7 +64,8 @@ class SphereSweep {
     Points placed;
   };
 
-  // A fixture, or a box around it. A sphere and a capsule are a point and a line, with a radius.
+  // A static geom, or a box around it. A sphere and a capsule are a point and a line, with a
+  // radius.
   struct Shape {
     int geom, type;
     Mat3<float> axes;
@@ -86,11 +87,11 @@ class SphereSweep {
   void PlaceBatch(const QuadraticCurve& joints);
   const Points& Centres(Node& node);
   [[nodiscard]] FloatLanes Motion(int link, int ancestor);
-  [[gnu::flatten]] bool SweepFixtures(int link);
+  [[gnu::flatten]] bool SweepStaticGeoms(int link);
   [[gnu::flatten]] bool SweepLinks(const LinkPair& pair);
   bool SweepLeaves(Node& part, int other, auto squared_distance, FloatLanes radius, float core,
                    unsigned& near);
-  bool AddSuspect(int geom, int other, unsigned lanes);
+  bool AddOverlap(int geom, int other, unsigned lanes);
 
   const FrozenArm& arm_;
   const ArmGeometry& geometry_;
@@ -105,7 +106,7 @@ class SphereSweep {
   // Of the curve in hand.
   JointVector speed_, curvature_, extension_;  // Bounds for each link's joint.
   std::vector<float> speeds_, accelerations_;  // Rates, seen from the world.
-  std::vector<Suspect> suspects_;
+  std::vector<Overlap> overlaps_;
 
   // Of the batch in hand.
   unsigned stamp_ = 0;

@@ -1,63 +1,84 @@
 /// \file
-/// Distances to obstacles at poses that the arm has not reached yet.
+/// The pairs that a plan keeps apart, at poses that the arm has not reached yet.
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "mjreach/arm/shallow_model.h"
 #include "mjreach/arm/tree_dynamics.h"
-#include "mjreach/collision/obstacles.h"
+#include "mjreach/collision/margins.h"
 
 namespace mjreach {
 
-/// Moves geoms with a tree's kinematics, in an mjData of its own. Those that the tree does not
-/// carry stay where they were at the capture.
+/// Moves the robot's geoms with a tree's kinematics. Any other geom is expected to keep
+/// approaching for a while, but not to keep retreating.
 class TreeObstacles {
  public:
-  TreeObstacles(const Tree& tree, const Obstacles& obstacles)
-      : tree_(tree), obstacles_(obstacles) {}
+  /// A pair at one knot.
+  struct Near {
+    int geom, other;
+    double distance;  ///< m, less the other geom's approach.
+    double margin;    ///< What it is to keep in the end.
+    double bound;     ///< What it is to keep by now, if it started inside that.
+    Vector3 point;    ///< On the first geom, from the tree's origin.
+    Vector3 normal;
+  };
 
-  /// The obstacles must be up to date.
-  void Capture(const mjModel* m, const mjData* d);
+  TreeObstacles(const Tree& tree, Margins& margins);
 
-  /// A pair's distance at the capture, or its margin if that is smaller.
-  [[nodiscard]] double StartDistance(const GeomPair& pair) const {
-    return start_distances_[IndexOf(pair)];
-  }
-
-  [[nodiscard]] int IndexOf(const GeomPair& pair) const {
-    return static_cast<int>(&pair - obstacles_.pairs().data());
-  }
-
-  /// The pairs that may be within `range` of their margins, `time` seconds after the capture.
-  /// Points are measured from the tree's origin.
-  std::span<const Witness> Find(const TreeDynamics<double>& kinematics, double time, double range);
-
-  /// How much closer the obstacle of such a pair is expected to have come by then. One that is
-  /// retreating is not counted on to go on.
-  [[nodiscard]] double Approach(const Witness& witness, double time) const;
+  /// Call this after the tree and the margins have been captured.
+  void Capture();
 
   /// The link that carries a geom, or -1.
   [[nodiscard]] int LinkOfGeom(int geom) const {
-    return tree_.LinkOf(scratch_.model(), obstacles_.BodyOf(scratch_.model(), geom));
+    return tree_.LinkOf(margins_.model().model(), margins_.model().Carrier(geom));
   }
 
+  /// Calls `visit(near)` for the pairs that are near their margins, or near that much more
+  /// `padding`, `time` seconds after the capture.
+  void ForEachNear(const TreeDynamics<double>& kinematics, double time, double padding,
+                   auto visit) {
+    if (margins_.kinds() == 0) return;
+    Place(kinematics);
+    PairSearch search{margins_.kinds(), kRangeFactor * widest_margin_ + padding, moves_};
+    const double coasted = Coasted(time);
+    const auto travel_of = [&](int geom) {
+      const double speed =
+          margins_.model().KindOf(geom) == GeomPair::kSelf ? 0 : margins_.Speed(geom);
+      return speed == 0 ? 0 : coasted * speed + kRangeFactor * margins_.Headway(speed);
+    };
+    broad_phase_.ForEach(search, travel_of, [&](const Candidate& candidate) {
+      if (const std::optional<Near> near = Measure(candidate, time, padding)) visit(*near);
+    });
+  }
+
+  /// How deep any pair gets into contact on the straight way between two configurations, m. It is 0
+  /// if none touches, but for those that may. `kinematics` is overwritten.
+  double DeepestBetween(TreeDynamics<double>& kinematics, const JointVector& from,
+                        const JointVector& to);
+
  private:
-  struct LinkGeom {
-    int geom, link;
-    Pose in_link;
+  // A step of the solver foresees the pairs that are within this many of their margins.
+  static constexpr double kRangeFactor = 5.0 / 3;
+
+  // What holds for a pair throughout a solve.
+  struct Lasting {
+    double margin, start_distance;
+    bool is_relaxed;
   };
 
-  std::span<const Witness> Search(double time, double range);
+  static double Coasted(double time);
+  void Place(const TreeDynamics<double>& kinematics);
+  const Lasting& LastingOf(const GeomPair& pair);
+  std::optional<Near> Measure(const Candidate& candidate, double time, double padding);
 
   const Tree& tree_;
-  const Obstacles& obstacles_;
-  GeomScratch scratch_;
-  WitnessSearch search_;
-  std::vector<LinkGeom> link_geoms_;
-  std::vector<Vector3> velocities_;  // For each geom that no link carries.
-  std::vector<double> start_distances_;
+  Margins& margins_;
+  BroadPhase broad_phase_;
+  DistanceCache cache_;
+  PairTable<Lasting> lasting_;
+  double widest_margin_ = 0;
+  std::vector<Pose> link_from_world_;  // At the capture.
+  std::vector<int> links_;             // For each group, as are the next two.
+  std::vector<Pose> moves_;
+  std::vector<Spatial<double>> sweeps_;
 };
 
 }  // namespace mjreach

@@ -99,7 +99,7 @@ std::vector<std::string> ActuatorWarnings(const Config& config, const Coupling& 
   std::vector<std::string> exotic;
   for (const Motor& motor : coupling.motors()) {
     const int id = motor.actuator;
-    if (m->actuator_delay[id] > 0 && PluginTypeOf(m, config.instance())->law != Law::kJoint) {
+    if (m->actuator_delay[id] > 0 && PluginTypeOf(m, config.instance())->id != Plugin::kJoint) {
       delayed.push_back(NameOf(m, mjOBJ_ACTUATOR, id));
     }
     if (m->actuator_gaintype[id] > mjGAIN_AFFINE || m->actuator_biastype[id] > mjBIAS_AFFINE) {

@@ -18,11 +18,6 @@ constexpr Range kDampratioRange{0, 100};
 constexpr double kMaxPositionError = 0.35;
 constexpr double kMaxOrientationError = 1;
 
-// The default `maxjointspeed` is this angle (rad) times the law's rate. It should act only near
-// singularities. A much smaller value slows ordinary moves, and a much larger one lets a wrist
-// spin.
-constexpr double kJointSpeedPerRate = 0.6;
-
 // The highest observer gain that `ki` may give. Near 1, the observer amplifies every bump.
 constexpr double kMaxObserverGain = 0.5;
 
@@ -41,13 +36,6 @@ void ReadSpeedLimits(const Config& config, double reach, OscGains& gains) {
   for (int half = 0; half < 2; ++half) {
     if (std::isfinite(gains.task.max_speed[half])) gains.task.max_error[half] = kInfinity;
   }
-}
-
-// Limits act at twice the law's own rate, so that they leave its ordinary moves alone.
-LimitSettings ReadLimits(const Config& config, const Coupling& coupling, double rate,
-                         const JointVector& unit, double fallback) {
-  return {std::min(2 * rate, FastestRate(config.model()->opt.timestep)),
-          ReadMaxJointSpeed(config, coupling, unit, fallback)};
 }
 
 // One number limits the linear half alone.
@@ -79,8 +67,6 @@ Eigen::Vector2d ReadMaxHandSpeed(const Config& config) {
       .value_or(Eigen::Vector2d::Constant(kInfinity));
 }
 
-double DefaultJointSpeed(double timestep) { return kJointSpeedPerRate * DefaultRate(timestep); }
-
 JointGains ReadJointGains(const Config& config, const Coupling& coupling) {
   const int n = coupling.size();
   const auto count = static_cast<int>(coupling.motors().size());
@@ -96,18 +82,6 @@ JointGains ReadJointGains(const Config& config, const Coupling& coupling) {
     CheckGain(config, "kp", gains.kp[j], dampratio);
   }
   return gains;
-}
-
-LimitSettings ReadJointLimits(const Config& config, const Coupling& coupling,
-                              const JointGains& gains) {
-  const double rate =
-      std::max(DefaultRate(config.model()->opt.timestep), std::sqrt(gains.kp.maxCoeff()));
-  return ReadLimits(config, coupling, rate, JointVector::Ones(coupling.size()), kInfinity);
-}
-
-LimitSettings ReadOscLimits(const Config& config, const Coupling& coupling, const OscGains& gains,
-                            const ArmScale& scale) {
-  return ReadLimits(config, coupling, gains.rate, scale.travel, kJointSpeedPerRate * gains.rate);
 }
 
 std::optional<Eigen::Vector2d> ReadMaxForce(const Config& config) {

@@ -21,18 +21,13 @@ JointVector ReadMaxJointSpeed(const Config& config, const Coupling& coupling,
 /// The key `maxspeed`, in m/s and rad/s; infinite where it gives none.
 Eigen::Vector2d ReadMaxHandSpeed(const Config& config);
 
-/// OSC's default `maxjointspeed` for a hinge at its default gain, rad/s.
-double DefaultJointSpeed(double timestep);
+/// OSC's default `maxjointspeed` at a rate in rad/s. It acts only near singularities, where a wrist
+/// would spin.
+inline double DefaultJointSpeed(double rate) { return 0.6 * rate; }
 
 /// Both fail the load if a gain is unstable at the model's time step.
 JointGains ReadJointGains(const Config& config, const Coupling& coupling);
 OscGains ReadOscGains(const Config& config, const Vector6& axes, double reach);
-
-/// The key `maxjointspeed`, and the rate of the limits that suits the gains.
-LimitSettings ReadJointLimits(const Config& config, const Coupling& coupling,
-                              const JointGains& gains);
-LimitSettings ReadOscLimits(const Config& config, const Coupling& coupling, const OscGains& gains,
-                            const ArmScale& scale);
 
 /// The key `maxforce`, in N and N·m.
 std::optional<Eigen::Vector2d> ReadMaxForce(const Config& config);

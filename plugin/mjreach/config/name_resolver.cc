@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mjreach/collision/collision_model.h"
+#include "mjreach/config/plugin_type.h"
 #include "mjreach/config/text.h"
 
 namespace mjreach {
@@ -28,6 +30,16 @@ NameResolver::NameResolver(const Config& config, const Joints& joints)
   const mjModel* m = config.model();
   const std::string site = config.Text("site");
   const std::string own = NameOf(m, mjOBJ_PLUGIN, config.instance());
+  if (PluginTypeOf(m, config.instance())->id == Plugin::kJoint) {
+    // With no site, they are what its name has in common with its first joint's.
+    const std::string joint = NameOf(m, mjOBJ_JOINT, joints[0].id);
+    prefix_.assign(own.begin(),
+                   std::mismatch(own.begin(), own.end(), joint.begin(), joint.end()).first);
+    suffix_.assign(
+        std::mismatch(own.rbegin(), own.rend(), joint.rbegin(), joint.rend()).first.base(),
+        own.end());
+    return;
+  }
   std::vector<std::string> on_arm;
   std::size_t shortest = std::string::npos;
   for (int id = 0; id < m->nsite; ++id) {
@@ -93,6 +105,11 @@ int NameResolver::PostureKey() const {
 std::vector<int> NameResolver::ObstacleGeoms() const {
   const mjModel* m = config_.model();
   const std::vector<int> last_joint = LastJointOfBodies(m, joints_);
+  const int mount = m->body_parentid[m->dof_bodyid[joints_[0].dof]];
+  const int robot = RootOfRobot(m, joints_[0].dof);
+  const auto is_own_base = [&](int body) {
+    return IsInSubtree(m, body, robot) && IsInSubtree(m, mount, body);
+  };
   std::vector<int> geoms;
   for (const std::string& name : SplitList(config_.Text("obstacles"))) {
     const Frame found = Find("obstacles", name, {mjOBJ_GEOM, mjOBJ_BODY}, "Geoms and bodies");
@@ -107,7 +124,8 @@ std::vector<int> NameResolver::ObstacleGeoms() const {
       config_.Fail("obstacles: body " + Quote(name) +
                    " and its descendants have no geoms. Name a geom.");
     }
-    geoms.insert(geoms.end(), named.begin(), named.end());
+    std::copy_if(named.begin(), named.end(), std::back_inserter(geoms),
+                 [&](int geom) { return is_geom || !is_own_base(m->geom_bodyid[geom]); });
   }
   std::sort(geoms.begin(), geoms.end());
   geoms.erase(std::unique(geoms.begin(), geoms.end()), geoms.end());

@@ -18,6 +18,7 @@ class NameResolver {
  public:
   NameResolver(const Config& config, const Joints& joints);
 
+  /// -1 for `mjreach.joint`.
   [[nodiscard]] int site() const { return site_; }
   [[nodiscard]] Frame Target() const;
 
@@ -25,7 +26,7 @@ class NameResolver {
   [[nodiscard]] int PostureKey() const;
 
   /// The geoms that `obstacles` names. A body stands for its own and its descendants' geoms, less
-  /// the arm's, and of those for the ones that collide if there are any.
+  /// the arm's and its base's, and of those for the ones that collide if there are any.
   [[nodiscard]] std::vector<int> ObstacleGeoms() const;
 
   /// The actuators that the key lists.

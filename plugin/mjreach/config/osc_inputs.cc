@@ -34,16 +34,17 @@ Vector6 OscInputs::Wrench(const mjModel* m, const mjData* d) const {
   return wrench;
 }
 
-OscGains OscInputs::Gains(const mjModel* m, const mjData* d, OscGains gains) const {
+Vector6 OscInputs::Stiffness(const mjModel* m, const mjData* d, const TaskGains& gains) const {
+  Vector6 all = gains.stiffness;
   auto actuator = stiffness_actuators_.begin();
   for (int axis = 0; axis < 6 && actuator != stiffness_actuators_.end(); ++axis) {
     if (axes_[axis] == 0) continue;
-    double& stiffness = gains.task.stiffness[axis];
+    double& stiffness = all[axis];
     stiffness = std::max(0.0, stiffness + ReadCtrl(m, d, *actuator++));
-    if (gains.task.impedance) continue;  // The law softens those modes itself.
-    stiffness = std::min(stiffness, HighestGain(gains.task.dampratio[axis], m->opt.timestep));
+    if (gains.impedance) continue;  // The law softens those modes itself.
+    stiffness = std::min(stiffness, HighestGain(gains.dampratio[axis], m->opt.timestep));
   }
-  return gains;
+  return all;
 }
 
 }  // namespace mjreach

@@ -17,8 +17,8 @@ class OscInputs {
   /// `wrench` plus the `ctrl` of `wrench_ctrl`.
   [[nodiscard]] Vector6 Wrench(const mjModel* m, const mjData* d) const;
 
-  /// `gains` plus the `ctrl` of `stiffness_ctrl`, kept stable at the model's time step.
-  [[nodiscard]] OscGains Gains(const mjModel* m, const mjData* d, OscGains gains) const;
+  /// The stiffness of `gains` plus the `ctrl` of `stiffness_ctrl`, kept stable at the model's step.
+  [[nodiscard]] Vector6 Stiffness(const mjModel* m, const mjData* d, const TaskGains& gains) const;
 
  private:
   Vector6 axes_;

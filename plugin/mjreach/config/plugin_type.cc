@@ -6,7 +6,8 @@ namespace mjreach {
 namespace {
 
 // A saved mjModel holds an instance's values in this order, so new keys go at the end.
-constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed", "route"};
+constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed", "route",
+                                "ki", "obstacles", "clearance",   "avoid_self"};
 
 constexpr std::array kOscKeys{"site",        "target",     "axes",          "frame",
                               "kp",          "stiffness",  "dampratio",     "ki",
@@ -45,9 +46,9 @@ constexpr std::array kIlqrKeys{"site",
                                "route",
                                "feedforward"};
 
-constexpr std::array kTypes{PluginType{Law::kJoint, "mjreach.joint", kJointKeys},
-                            PluginType{Law::kOsc, "mjreach.osc", kOscKeys},
-                            PluginType{Law::kIlqr, "mjreach.ilqr", kIlqrKeys}};
+constexpr std::array kTypes{PluginType{Plugin::kJoint, "mjreach.joint", kJointKeys},
+                            PluginType{Plugin::kOsc, "mjreach.osc", kOscKeys},
+                            PluginType{Plugin::kIlqr, "mjreach.ilqr", kIlqrKeys}};
 
 }  // namespace
 

@@ -9,10 +9,10 @@
 
 namespace mjreach {
 
-enum class Law { kJoint, kOsc, kIlqr };
+enum class Plugin { kJoint, kOsc, kIlqr };
 
 struct PluginType {
-  Law law;
+  Plugin id;
   const char* name;  ///< Such as `mjreach.osc`.
   std::span<const char* const> keys;
 };

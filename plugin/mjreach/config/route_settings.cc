@@ -17,17 +17,21 @@ constexpr double kSpeedShare = 0.95;
 
 }  // namespace
 
-bool ReadAvoidSelf(const Config& config) {
-  return config.Flag(config.Has("avoid_self") ? "avoid_self" : "route");
+CollisionSettings ReadCollisionSettings(const Config& config, const NameResolver& names,
+                                        double arm_length) {
+  using Self = CollisionSettings::Self;
+  const Self given = config.Flag("avoid_self") ? Self::kAll : Self::kNone;
+  return {arm_length, names.ObstacleGeoms(), config.Number("clearance", {1e-6, 1e3, "m"}),
+          config.Has("avoid_self") ? given : Self::kColliding, config.Flag("route")};
 }
 
 MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling,
-                             const ArmScale& scale) {
+                             const JointVector& units) {
   const double rate = DefaultRate(config.model()->opt.timestep);
   MotionLimits limits;
-  limits.speed = kSpeedShare * ReadMaxJointSpeed(config, coupling, scale.travel,
+  limits.speed = kSpeedShare * ReadMaxJointSpeed(config, coupling, units,
                                                  kRouteSpeedPerRate * rate / kSpeedShare);
-  limits.acceleration = kRouteAccelerationPerRate * rate * rate * scale.travel;
+  limits.acceleration = kRouteAccelerationPerRate * rate * rate * units;
   limits.hand_speed = kSpeedShare * ReadMaxHandSpeed(config);
   return limits;
 }

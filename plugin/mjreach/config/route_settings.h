@@ -1,6 +1,9 @@
 /// \file
-/// The key `route`, and the keys that limit a route.
+/// The keys that say what the arm keeps clear of, and those that limit a route.
 #pragma once
+
+#include "mjreach/collision/collision_model.h"
+#include "mjreach/config/name_resolver.h"
 
 #include "mjreach/arm/coupling.h"
 #include "mjreach/config/config.h"
@@ -9,10 +12,12 @@
 
 namespace mjreach {
 
-/// The key `avoid_self`, whose default is `route`.
-bool ReadAvoidSelf(const Config& config);
+/// The keys `obstacles`, `clearance`, `avoid_self` and `route`.
+CollisionSettings ReadCollisionSettings(const Config& config, const NameResolver& names,
+                                        double arm_length);
 
-/// Without the torques, which depend on the state.
-MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling, const ArmScale& scale);
+/// Without the torques, which depend on the state. `units` is Task::SpeedUnits().
+MotionLimits ReadRouteLimits(const Config& config, const Coupling& coupling,
+                             const JointVector& units);
 
 }  // namespace mjreach

@@ -10,11 +10,11 @@ namespace {
 // so that the engine's own limit stays off. With much more, a target on a limit is not reached.
 constexpr double kRangeMargin = 1e-6;
 
-// The most that a distance row may ask of the joints, as an error in rad: to brake, and to get back
-// out of a clearance. With a much larger first value, an obstacle that cannot be escaped flings the
-// arm about; with a much smaller one, a fast arm is not stopped. The second makes it leave at about
-// 1 rad/s. With much more it jumps out, and with much less a moving obstacle catches it.
+// The most that a distance row may ask of the joints in order to brake, as an error in rad. It
+// keeps an obstacle that cannot be escaped from flinging the arm about.
 constexpr double kMaxBrakingError = 4;
+
+// The same for getting back out of a margin, which the arm then does at about 1 rad/s.
 constexpr double kMaxRecoveryError = 0.4;
 
 // What a row asks fades out as the joints move its distance by less than this, in arm lengths per
@@ -94,6 +94,7 @@ LimitRows::DistanceRow LimitRows::RowOf(const DistanceConstraint& constraint, bo
     row.least = std::min(least(constraint.distance), row.least + kMaxRecoveryError * authority);
   }
   row.least = std::min(row.least, kMaxBrakingError * authority);
+  row.least += constraint.trust * std::min(constraint.proven / scale_.length - row.least, 0.0);
   return row;
 }
 
@@ -108,17 +109,21 @@ bool LimitRows::Allow(const ArmState& arm, const DesiredMotion& desired) const {
     const auto speed = (v + (1 / rate) * Sized(a, n).array()).eval();
     if (desired.limits_speeds)
       excess = (speed.abs() - Sized(settings_.max_speed, n).array()).maxCoeff();
-    if (desired.hand == nullptr) return;
+    if (!desired.limits_ranges) return;
     const auto end =
         (Sized(arm.q, n).array() + (1 / rate) * v + (1 / braking_.slowing()) * speed).eval();
     const auto outside =
         (end - Sized(arm.upper_q, n).array()).max(Sized(arm.lower_q, n).array() - end);
     excess = std::max(excess, (outside + kRangeMargin * Sized(scale_.unit, n).array()).maxCoeff());
   });
-  if (excess > 0) return false;
-  return std::none_of(desired.distances.begin(), desired.distances.end(),
+  return !(excess > 0) && AllowDistances(desired.distances, a);
+}
+
+bool LimitRows::AllowDistances(std::span<const DistanceConstraint> distances,
+                               const JointVector& acceleration) const {
+  return std::none_of(distances.begin(), distances.end(),
                       [&](const DistanceConstraint& constraint) {
-                        return constraint.gradient.dot(a) <
+                        return constraint.gradient.dot(acceleration) <
                                RowOf(constraint, true).least * scale_.length;
                       });
 }
@@ -153,7 +158,7 @@ double LimitRows::WritePacing(const ArmState& arm, const DesiredMotion& desired,
   for (Eigen::Index j = 0; j < x.size(); ++j) {
     if (room.overload[j] != 0) continue;
     Interval bounds = desired.limits_speeds ? SpeedBounds(arm, j) : Interval();
-    if (desired.hand != nullptr) {
+    if (desired.limits_ranges) {
       const Interval range = RangeBounds(arm, j);
       const double steered = x[j] * scale_.unit[j];
       bounds.lower = std::max(bounds.lower, std::min(range.lower, steered));

@@ -24,6 +24,7 @@ struct DesiredMotion {
   double damping;
   const TaskState* hand;  ///< Null if the task is the joints' own motion.
   std::span<const DistanceConstraint> distances;
+  bool limits_ranges = true;  ///< Whether the ranges and the first stage apply.
   bool limits_speeds = true;  ///< Whether LimitSettings::max_speed applies.
 };
 
@@ -63,9 +64,12 @@ class LimitRows {
   /// Call this first, for each new state of the arm.
   void Update(const ArmState& arm) { braking_ = Braking(settings_.rate, StoppingTime(arm)); }
 
-  /// Whether a motion is sure to meet every row but the torques'. Ranges only apply if it has a
-  /// hand.
+  /// Whether a motion is sure to meet every row but the torques'.
   [[nodiscard]] bool Allow(const ArmState& arm, const DesiredMotion& desired) const;
+
+  /// Whether an acceleration meets the rows of these distances.
+  [[nodiscard]] bool AllowDistances(std::span<const DistanceConstraint> distances,
+                                    const JointVector& acceleration) const;
 
   /// Replaces the QP's rows by those of the ranges and the distances. Returns the largest
   /// violation.

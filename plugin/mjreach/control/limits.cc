@@ -18,6 +18,9 @@ constexpr double kRelativeSoftness = 1e-9;
 // Steering has no hard row for rounding to break, so it can afford to be at least this stiff.
 constexpr double kMaxSteeringSoftness = 1e-4;
 
+// The softness where the task is the joints' own motion, and each of them counts alike.
+constexpr double kJointSoftness = 1e-6;
+
 // Steering minimises |p| + kOrientationWeight |o|² / 2, where p and o are the errors that it causes
 // in position and in orientation. The first term is an exact penalty, so the position is met
 // wherever it can be. With a much larger weight it no longer is. With a much smaller one, a blocked
@@ -151,8 +154,15 @@ Limits::Solution Limits::Solve(const ArmState& arm, const DesiredMotion& desired
   Jacobian jacobian;
   if (desired.hand != nullptr) {
     jacobian = rows_.scale().Unitless(desired.hand->jacobian, desired.hand->axes);
+  }
+  if (desired.limits_ranges) {
     const double violation = rows_.WriteSteering(arm, desired, room, x, qp_);
-    if (violation > 0) x += Steer(jacobian, x - damping, violation);
+    if (violation > 0 && desired.hand != nullptr) {
+      x += Steer(jacobian, x - damping, violation);
+    } else if (violation > 0) {
+      JointMatrix metric = JointMatrix::Identity(x.size(), x.size());
+      x += qp_.Solve(metric, JointVector::Zero(x.size()), kJointSoftness);
+    }
   } else {
     for (Eigen::Index j = 0; j < x.size(); ++j) {
       if (room.overload[j] == 0) continue;

@@ -24,23 +24,21 @@ class Limits {
     double saturation = 0;  ///< The share of the task that the torque limits remove, from 0 to 1.
   };
 
-  /// How many numbers VisitState() visits.
-  static constexpr int kStateSize = 2;
-
   Limits(LimitSettings settings, const ArmScale& scale, int max_distances);
 
-  /// Call this first, for each new state of the arm.
-  void Update(const ArmState& arm) {
+  /// Call this first, for each new state of the arm, with the errors() of the last one.
+  void Update(const ArmState& arm, const Eigen::Vector2d& last_errors) {
     rows_.Update(arm);
-    last_errors_ = std::exchange(errors_, Eigen::Vector2d::Zero());
+    last_errors_ = last_errors;
+    errors_.setZero();
   }
+
+  /// What the first stage has cost the hand in position and in orientation.
+  [[nodiscard]] const Eigen::Vector2d& errors() const { return errors_; }
 
   [[nodiscard]] const LimitRows& rows() const { return rows_; }
 
   Solution Solve(const ArmState& arm, const DesiredMotion& desired, const TorqueRoom& room);
-
-  void CopyStep(const Limits& other) { errors_ = other.errors_; }
-  void VisitState(auto& visit) { visit(errors_); }
 
  private:
   JointVector Steer(const Jacobian& jacobian, const JointVector& drive, double violation);
@@ -49,7 +47,7 @@ class Limits {
 
   LimitRows rows_;
   Qp qp_;
-  // What steering cost the hand in position and in orientation, in this solve and in the last.
+
   Eigen::Vector2d errors_ = Eigen::Vector2d::Zero();
   Eigen::Vector2d last_errors_ = Eigen::Vector2d::Zero();
 };

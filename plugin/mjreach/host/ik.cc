@@ -80,8 +80,8 @@ IkGoal ReadIkGoal(const IkRequest& request) {
   return goal;
 }
 
-void MoveGrasped(const mjModel* m, const ArmGeometry& geometry, const Pose& move, mjtNum* qpos) {
-  for (const int root : geometry.grasped()) {
+void MoveHeld(const mjModel* m, const ArmGeometry& geometry, const Pose& move, mjtNum* qpos) {
+  for (const int root : geometry.model().held()) {
     mjtNum* joint = qpos + m->jnt_qposadr[FreeJointOf(m, root)];
     const Pose pose = move * Pose{Vector3(joint), ReadQuaternion(joint + 3).normalized()};
     Vector3::Map(joint) = pose.position;
@@ -110,7 +110,7 @@ IkResult SolveIk(const mjModel* m, const mjData* d, const IkRequest& request) {
   arm.Write(best.q, result.qpos.data());
   if (request.collisions) {
     const Pose before = Frame{mjOBJ_SITE, site}.InWorld(arm.data());
-    MoveGrasped(m, geometry, hand * Inverse(before), result.qpos.data());
+    MoveHeld(m, geometry, hand * Inverse(before), result.qpos.data());
   }
   return result;
 }

@@ -2,9 +2,9 @@
 
 #include "mjreach/config/plugin_type.h"
 #include "mjreach/config/text.h"
-#include "mjreach/controllers/hand_task.h"
-#include "mjreach/controllers/stop_reason.h"
+
 #include "mjreach/host/registry.h"
+#include "mjreach/pipeline/stop_reason.h"
 
 namespace mjreach {
 
@@ -23,7 +23,7 @@ std::vector<InstanceInfo> ListInstances(const mjModel* m, const mjData* d) {
     const std::vector<Motor>& motors = controller->arm().coupling().motors();
     info.actuators.resize(motors.size());
     for (const Motor& motor : motors) info.actuators[motor.slot] = motor.actuator;
-    if (const HandTask* task = controller->task()) {
+    if (const HandTask* task = controller->hand_task()) {
       info.site = task->hand().site().id;
       info.target_type = task->hand().target().type;
       info.target = task->hand().target().id;
@@ -55,7 +55,7 @@ std::span<const double> ReadLawTorque(const mjData* d, int instance) {
 
 std::string ReadStopReason(const mjModel* m, mjData* d, int instance) {
   Controller& controller = *ControllerOf(d, instance);
-  if (!controller.cycle().HasBegun() || !HasStopped(controller.arm().condition())) return {};
+  if (!controller.cycle().HasBegun() || !HasStopped(controller.condition())) return {};
   std::string text;
   for (const StopCause& found : ReadStopCauses(m, d, instance))
     text += (text.empty() ? "" : "; ") + found.cause;

@@ -7,17 +7,20 @@
 #include "mjreach/arm/shallow_model.h"
 #include "mjreach/config/ilqr_settings.h"
 #include "mjreach/config/text.h"
-#include "mjreach/controllers/ilqr_controller.h"
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/plan_guide.h"
 #include "mjreach/host/registry.h"
 #include "mjreach/math/stopwatch.h"
+#include "mjreach/pipeline/controller.h"
 
 namespace mjreach {
 namespace {
 
 // The largest violation of a plan that is reported as feasible.
 constexpr double kFeasible = 1e-4;
+
+// The most solves for one plan.
+constexpr int kMaxAttempts = 5;
 
 // A column of a Plan: `ratio` times one of the planner's coordinates, plus `offset`.
 struct Column {
@@ -117,12 +120,6 @@ void CopyTrajectory(const mjModel* m, const DrivenArm& arm, ReachPlanner& planne
   plan.position_error = error.head<3>().norm();
   plan.orientation_error = error.tail<3>().norm();
   plan.falls_short = planner.FallsShort(error);
-  plan.violation = planner.Violation(1, plan.steps);
-  plan.feasible = plan.violation <= kFeasible;
-  // The solver has met the bounds that lead a bad start out, but not the real ones.
-  if (!plan.feasible && plan.result.outcome == ilqr::Outcome::kConverged) {
-    plan.result.outcome = ilqr::Outcome::kInfeasible;
-  }
 }
 
 DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& config) {
@@ -133,7 +130,8 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
   try {
     copy.reset(mj_makeData(m));
   } catch (const std::exception&) {
-    MakeIlqrController(config);  // Unlike the engine, this says why an edited model is refused.
+    const Controller refused(
+        config);  // Unlike the engine, this says why an edited model is refused.
     throw;
   }
   mj_copyState(m, d, copy.get(), mjSTATE_INTEGRATION);
@@ -145,9 +143,9 @@ DataPtr CopyAtVelocityStage(const mjModel* m, const mjData* d, const Config& con
 
 // A waypoint's orientation counts on the instance's axes of rotation, or on all three if it has
 // none.
-std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController& controller,
+std::vector<TimedPose> ReadWaypoints(const Config& config, const Controller& controller,
                                      const std::vector<Waypoint>& waypoints) {
-  const double timestep = controller.settings().timestep;
+  const double timestep = controller.plan()->settings().timestep;
   const double longest = MaxPlanSteps(controller.arm().size()) * timestep;
   std::vector<TimedPose> poses;
   for (const auto& [time, pos, quat] : waypoints) {
@@ -158,7 +156,7 @@ std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController&
                   FormatNumber(before) + " s and up to " + FormatNumber(longest) +
                   " s, counted from the plan's start.");
     }
-    TimedPose pose{time, {Vector3(pos.data())}, controller.task()->axes()};
+    TimedPose pose{time, {Vector3(pos.data())}, controller.hand_task()->axes()};
     if (quat) pose.pose.orientation = ReadQuaternion(quat->data());
     const double norm = pose.pose.orientation.norm();
     if (!(pose.pose.position.norm() < mjMAXVAL && norm > mjMINVAL && norm < mjMAXVAL)) {
@@ -171,6 +169,29 @@ std::vector<TimedPose> ReadWaypoints(const Config& config, const IlqrController&
   return poses;
 }
 
+// A plan that meets its constraints at the knots may still cut a corner between them. It is then
+// solved again, with wider margins there.
+void SolveUntilFree(ReachPlanner& planner, const Eigen::MatrixXd& guide, int max_iterations,
+                    Plan& plan) {
+  for (int attempt = 0; attempt < kMaxAttempts; ++attempt) {
+    plan.history.clear();
+    planner.problem().SetGuide(guide);
+    plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
+    if (plan.result.outcome == ilqr::Outcome::kDiverged) return;
+    plan.violation = planner.Violation(1, planner.reach().steps);
+    plan.feasible = plan.violation <= kFeasible;
+    if (!plan.feasible) break;
+    const double depth = planner.PadWhereItTouches();
+    if (depth == 0) break;
+    plan.violation = std::max(depth, 2 * kFeasible);
+    plan.feasible = false;
+  }
+  // The solver has met the bounds that it was given, but not the real ones.
+  if (!plan.feasible && plan.result.outcome == ilqr::Outcome::kConverged) {
+    plan.result.outcome = ilqr::Outcome::kInfeasible;
+  }
+}
+
 Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& waypoints,
                const std::string& name, int max_iterations) {
   const ErrorTrap trap;
@@ -181,8 +202,8 @@ Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& w
                 ".");
   }
   const DataPtr copy = CopyAtVelocityStage(m, d, config);
-  auto& controller = dynamic_cast<IlqrController&>(*ControllerOf(copy.get(), config.instance()));
-  if (waypoints.empty() && !controller.task()->hand().TargetIsValid(m, copy.get())) {
+  Controller& controller = *ControllerOf(copy.get(), config.instance());
+  if (waypoints.empty() && !controller.hand_task()->hand().TargetIsValid(m, copy.get())) {
     config.Reject("target", kNotAValidPose);
   }
 
@@ -191,9 +212,8 @@ Plan SolvePlan(const mjModel* m, const mjData* d, const std::vector<Waypoint>& w
   const auto began = std::chrono::steady_clock::now();
   ReachPlanner& planner =
       controller.PrepareSolve(m, copy.get(), ReadWaypoints(config, controller, waypoints));
-  planner.problem().SetGuide(PlanGuide(m, copy.get(), controller, planner,
-                                       controller.task()->hand().target().InWorld(copy.get())));
-  plan.result = planner.SolveCold({.max_iterations = max_iterations, .history = &plan.history});
+  const Eigen::MatrixXd guide = PlanGuide(m, copy.get(), controller, planner);
+  SolveUntilFree(planner, guide, max_iterations, plan);
   plan.seconds = SecondsSince(began);
   if (plan.result.outcome == ilqr::Outcome::kDiverged) {
     config.Fail("the plan diverged. Shorten timestep, which is " +

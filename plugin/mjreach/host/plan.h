@@ -45,7 +45,7 @@ struct Plan {
   double seconds = 0;                            ///< Wall time of the whole solve.
 
   /// The most that any knot after the first is outside a joint's range, over `maxjointspeed` or
-  /// inside a clearance: in rad, rad/s, m or m/s.
+  /// inside a margin, or that the way between two knots is inside a geom: in rad, rad/s, m or m/s.
   double violation = 0;
   bool feasible = true;  ///< Whether that is at most 1e-4. If not, the plan has not converged.
 };

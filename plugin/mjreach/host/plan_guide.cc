@@ -20,35 +20,39 @@ struct Leg {
   std::optional<Trajectory> route;  // Without one, it is straight in joint space.
 };
 
-std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, IlqrController& controller,
-                           FrozenArm& arm, const TimedPose& to) {
+std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, Controller& controller,
+                           FrozenArm& arm, const TimedPose& to, unsigned kinds) {
   const IkGoal goal{to.pose, to.axes};
   IkSolver solver(arm);
   const IkSolver::Attempt nearest = NearestSolution(arm, solver, nullptr, goal, 0);
   if (!nearest.solved) return {};
-  if (controller.task()->obstacles().empty()) return Leg{to.time, nearest.q, {}};
+  if (kinds == 0) return Leg{to.time, nearest.q, {}};
   // A route to the pose itself would rather flip the shoulder than go round a small obstacle.
   Trajectory route(arm.size());
   for (const RouteGoal& end : {RouteGoal(nearest.q), RouteGoal(goal)}) {
-    if (RoutePlanner::IsRoute(controller.router().Plan(m, d, end, 0, route)))
+    controller.route().Capture(m, d);
+    if (RoutePlanner::IsRoute(controller.route().Plan(m, d, end, route)))
       return Leg{to.time, route.End(), route};
   }
-  return {};
+  // A route keeps clear of the whole scene, which this plan may not have to.
+  return kinds == GeomPair::kSelf ? std::optional(Leg{to.time, nearest.q, {}}) : std::nullopt;
 }
 
 }  // namespace
 
-Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& controller,
-                          ReachPlanner& planner, const Pose& target) {
+Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, Controller& controller,
+                          ReachPlanner& planner) {
   const Reach& reach = planner.reach();
   if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
-  const HandTask& task = *controller.task();
-  if (reach.waypoints.empty() && task.obstacles().empty() &&
+  const HandTask& task = *controller.hand_task();
+  const unsigned kinds = controller.CaptureMargins(m, scratch).kinds();
+  if (reach.waypoints.empty() && (kinds & ~GeomPair::kSelf) == 0 &&
       task.hand().scale().Unitless(task.state().error).norm() < kNearTarget)
     return {};
   const double timestep = reach.cost.timestep;
   std::vector<TimedPose> poses = reach.waypoints;
-  if (poses.empty()) poses.push_back({reach.steps * timestep, target, reach.cost.hand.axes});
+  if (poses.empty())
+    poses.push_back({reach.steps * timestep, task.Target(m, scratch).pose, reach.cost.hand.axes});
 
   const Coupling& coupling = controller.arm().coupling();
   FrozenArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), task.hand().site());
@@ -58,7 +62,7 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, IlqrController& con
   int k = 0;
   for (const TimedPose& pose : poses) {
     arm.Capture(m, scratch, scratch->qpos);
-    const std::optional<Leg> leg = FindLeg(m, scratch, controller, arm, pose);
+    const std::optional<Leg> leg = FindLeg(m, scratch, controller, arm, pose, kinds);
     if (!leg) return {};
     for (; k <= reach.steps && (k * timestep <= leg->end_time || &pose == &poses.back()); ++k) {
       const double t = std::min((k * timestep - start_time) / (leg->end_time - start_time), 1.0);

@@ -9,29 +9,17 @@
 #include "mjreach/arm/error_trap.h"
 #include "mjreach/config/driven_joints.h"
 #include "mjreach/config/plugin_type.h"
-#include "mjreach/controllers/hand_task.h"
+
 #include "mjreach/host/registry.h"
 #include "mjreach/scene/moved_keyframes.h"
 
 namespace mjreach {
 namespace {
 
-struct Factory {
-  std::unique_ptr<Controller> (*make)(const Config&);
-  int (*max_state_size)(const Config&);
-};
-
-Factory FactoryOf(const mjModel* m, int instance) {
-  const Law law = PluginTypeOf(m, instance)->law;
-  if (law == Law::kJoint) return {MakeJointController, MaxJointStateSize};
-  if (law == Law::kOsc) return {MakeOscController, MaxOscStateSize};
-  return {MakeIlqrController, MaxIlqrStateSize};
-}
-
 // Init() reports a bad configuration, since only it can fail the load.
 int StateSize(const mjModel* m, int instance) {
   try {
-    return FactoryOf(m, instance).max_state_size(Config(m, instance));
+    return Controller::MaxStateSize(Config(m, instance));
   } catch (const std::exception&) {
     return 0;
   }
@@ -42,7 +30,7 @@ int SensorSize(const mjModel* /*m*/, int /*instance*/, int /*sensor*/) { return 
 int Init(const mjModel* m, mjData* d, int instance) {
   try {
     const Config config(m, instance);
-    std::unique_ptr<Controller> controller = FactoryOf(m, instance).make(config);
+    auto controller = std::make_unique<Controller>(config);
     if (controller->StateSize() > m->plugin_statenum[instance]) {
       config.Fail(
           "an arm with passive joints cannot also drive joints beyond its hand or in another tree. "
@@ -51,7 +39,7 @@ int Init(const mjModel* m, mjData* d, int instance) {
     for (const std::string& warning : ActuatorWarnings(config, controller->arm().coupling())) {
       mju_warning("%s", warning.c_str());
     }
-    if (const HandTask* task = controller->task()) {
+    if (const HandTask* task = controller->hand_task()) {
       const ErrorTrap trap;
       MoveKeyframeTargets(m, task->hand().site(), task->hand().target());
     }

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "mjreach/controllers/controller.h"
+#include "mjreach/pipeline/controller.h"
 
 namespace mjreach {
 

@@ -5,9 +5,9 @@
 
 #include "mjreach/arm/error_trap.h"
 #include "mjreach/config/text.h"
-#include "mjreach/controllers/router.h"
 #include "mjreach/host/inspect.h"
 #include "mjreach/host/registry.h"
+#include "mjreach/pipeline/controller.h"
 
 namespace mjreach {
 namespace {
@@ -45,16 +45,18 @@ Route MakeRoute(const mjModel* m, const mjData* d, const std::string& name) {
     config.Fail("qpos or qvel is not finite. Reset the data.");
   }
   Controller& controller = *ControllerOf(d, instance.id);
-  Router& router = controller.router();
-  const std::scoped_lock lock(router.mutex());
-  const std::optional<Router::Target> target = router.FindTarget(m, d);
-  if (!target) {
-    config.Reject("target", kNotAValidPose);
-  }
+  RouteLaw& law = controller.route();
+  const std::scoped_lock lock(law.mutex());
+  RoutePlanner& planner = law.Capture(m, d);
+  const Task& task = controller.task();
+  const mjData* frozen = planner.arm().data();
+  if (!task.IsTargetValid(m, frozen)) config.Reject("target", kNotAValidPose);
+  // The frozen scene has the poses, and `d` has `ctrl`.
+  const RouteGoal goal = task.Goal(task.Target(m, instance.site < 0 ? d : frozen));
   Trajectory trajectory(controller.arm().size());
   Route route;
-  route.found = RoutePlanner::IsRoute(router.Plan(m, d, *target, 0, trajectory));
-  const auto [goals, search, timing] = router.planner().seconds();
+  route.found = RoutePlanner::IsRoute(law.Plan(m, d, goal, trajectory));
+  const auto [goals, search, timing] = planner.seconds();
   route.seconds = {goals, search, timing};
   for (const int actuator : instance.actuators) route.joints.push_back(ActuatedName(m, actuator));
   if (route.found) SampleRoute(trajectory, controller.arm().coupling().motors(), route);

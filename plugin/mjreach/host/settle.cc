@@ -12,10 +12,6 @@
 namespace mjreach {
 namespace {
 
-// m and rad. The command's reports and the manual quote them as 1 mm and 0.5°.
-constexpr double kArrivedDistance = 1e-3;
-constexpr double kArrivedAngle = std::numbers::pi / 360;
-
 // An arm is given up once it has been at rest short for this long, s. With much less, a pause at a
 // singularity ends it.
 constexpr double kLongestRest = 0.5;
@@ -42,11 +38,6 @@ bool HasFallen(const mjModel* m, const std::optional<Pose>& before,
 
 }  // namespace
 
-bool IsOnTarget(const std::array<double, kStatusSize>& status) {
-  return status[kPositionError] <= kArrivedDistance && status[kOrientationError] <= kArrivedAngle &&
-         status[kCondition] != static_cast<int>(Condition::kInvalidTarget);
-}
-
 bool HasBlownUp(const mjData* d) {
   return d->warning[mjWARN_BADQPOS].number + d->warning[mjWARN_BADQVEL].number +
              d->warning[mjWARN_BADQACC].number >
@@ -67,7 +58,7 @@ Settling Settle(const mjModel* m, mjData* d, int instance, double stay) {
     result.orientation_error = status[kOrientationError];
     result.seconds += m->opt.timestep;
     result.saturated = result.saturated || status[kSaturation] > 0;
-    const bool is_close = IsOnTarget(status);
+    const bool is_close = status[kArrived] != 0;
     close = is_close ? close + m->opt.timestep : 0;
     resting = !is_close && HasStopped(condition) ? resting + m->opt.timestep : 0;
     if (close >= stay) result.end = Settling::End::kArrived;

@@ -13,7 +13,7 @@ namespace mjreach {
 
 struct Settling {
   enum class End {
-    kArrived,   ///< It has stayed within 1 mm and 0.5° of its target.
+    kArrived,   ///< It has stayed on its target.
     kAtRest,    ///< It has stopped short.
     kMoving,    ///< It has done neither in kLongestSettling.
     kFallen,    ///< Its free base has toppled or dropped.
@@ -31,9 +31,6 @@ inline constexpr double kLongestSettling = 12;
 
 /// Steps `d`. To have arrived, the hand must stay on its target for `stay` seconds.
 MJREACH_API Settling Settle(const mjModel* m, mjData* d, int instance, double stay);
-
-/// Whether the target is valid, and the hand is within 1 mm and 0.5° of it.
-MJREACH_API bool IsOnTarget(const std::array<double, kStatusSize>& status);
 
 /// Whether the engine has found the state or the acceleration not finite, or huge.
 MJREACH_API bool HasBlownUp(const mjData* d);

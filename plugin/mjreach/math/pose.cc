@@ -25,16 +25,6 @@ Vector3 Twist(const Eigen::Quaterniond& rotation, Eigen::Index axis) {
 
 }  // namespace
 
-Pose operator*(const Pose& a_from_b, const Pose& b_from_c) {
-  return {a_from_b.position + a_from_b.orientation * b_from_c.position,
-          a_from_b.orientation * b_from_c.orientation};
-}
-
-Pose Inverse(const Pose& a_from_b) {
-  const Eigen::Quaterniond inverse = a_from_b.orientation.conjugate();
-  return {-(inverse * a_from_b.position), inverse};
-}
-
 Vector3 RotationVector(const Eigen::Quaterniond& rotation) {
   const double sine = rotation.vec().norm();
   const double cosine = std::abs(rotation.w());

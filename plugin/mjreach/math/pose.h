@@ -16,15 +16,27 @@ struct Pose {
 };
 
 /// The composition, `a_from_c`.
-Pose operator*(const Pose& a_from_b, const Pose& b_from_c);
+inline Pose operator*(const Pose& a_from_b, const Pose& b_from_c) {
+  return {a_from_b.position + a_from_b.orientation * b_from_c.position,
+          a_from_b.orientation * b_from_c.orientation};
+}
 
-Pose Inverse(const Pose& a_from_b);
+inline Pose Inverse(const Pose& a_from_b) {
+  const Eigen::Quaterniond inverse = a_from_b.orientation.conjugate();
+  return {-(inverse * a_from_b.position), inverse};
+}
 
 /// Axis times angle (rad), the short way round. q and -q give the same vector.
 Vector3 RotationVector(const Eigen::Quaterniond& rotation);
 
 /// The rotation with the given axis times angle.
 Eigen::Quaterniond Rotation(const Vector3& rotation_vector);
+
+/// The displacement that is this rotation about a point.
+inline Pose RotationAbout(const Vector3& point, const Vector3& rotation_vector) {
+  const Eigen::Quaterniond rotation = Rotation(rotation_vector);
+  return {point - rotation * point, rotation};
+}
 
 /// The rotation vector (rad) that takes `hand` to `target`, in their common parent frame.
 ///
@@ -65,6 +77,9 @@ class ChainDrift {
  private:
   Spatial<T> velocity_, drift_;
 };
+
+inline Vec3<double> ToVec3(const Vector3& v) { return {v[0], v[1], v[2]}; }
+inline Vector3 ToVector3(const Vec3<double>& v) { return {v.x, v.y, v.z}; }
 
 /// Writes six numbers, the linear part first.
 inline void Store(const Spatial<double>& s, double* to) {

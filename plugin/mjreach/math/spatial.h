@@ -103,6 +103,9 @@ struct Spatial {
   friend Spatial operator+(const Spatial& a, const Spatial& b) {
     return {a.angular + b.angular, a.linear + b.linear};
   }
+  friend Spatial operator-(const Spatial& a, const Spatial& b) {
+    return {a.angular - b.angular, a.linear - b.linear};
+  }
   template <typename S>
   Spatial operator*(const S& s) const {
     return {angular * s, linear * s};
@@ -112,6 +115,12 @@ struct Spatial {
 template <typename T>
 T Dot(const Spatial<T>& a, const Spatial<T>& b) {
   return Dot(a.angular, b.angular) + Dot(a.linear, b.linear);
+}
+
+/// The velocity of `point`, on a body that has this twist.
+template <typename T>
+Vec3<T> VelocityAt(const Spatial<T>& twist, const Vec3<T>& point) {
+  return twist.linear + Cross(twist.angular, point);
 }
 
 /// \f$v \times m\f$: how fast the motion `m` changes when it is carried along at `v`.

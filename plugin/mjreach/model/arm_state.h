@@ -27,11 +27,6 @@ struct ArmScale {
   JointVector unit;    ///< 1 for a hinge and `length` for a slide.
   JointVector travel;  ///< 1 for a hinge and `reach` for a slide.
 
-  /// For an arm with no hand, whose joints keep their own units.
-  static ArmScale None(Eigen::Index joints) {
-    return {1, 1, JointVector::Ones(joints), JointVector::Ones(joints)};
-  }
-
   /// A twist or pose error with lengths in arm lengths.
   [[nodiscard]] Vector6 Unitless(Vector6 twist) const {
     twist.head<3>() /= length;

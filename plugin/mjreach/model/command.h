@@ -2,6 +2,8 @@
 /// What a control law asks of the joints.
 #pragma once
 
+#include <array>
+
 #include "mjreach/math/types.h"
 #include "mjreach/status.h"
 
@@ -11,14 +13,9 @@ struct Command {
   JointVector torque;        ///< At the joints, N·m or N.
   JointVector acceleration;  ///< What that torque is expected to cause.
   double saturation = 0;     ///< See StatusIndex::kSaturation.
-  Condition condition = Condition::kFollowing;
-  bool is_obstructed = false;  ///< Whether it is on a clearance, and the law pulls it inwards.
-
-  /// Whether the law is heading for the target, and not holding the arm.
-  [[nodiscard]] bool IsFollowing() const {
-    return condition == Condition::kFollowing || condition == Condition::kFallsShort ||
-           condition == Condition::kInfeasible;
-  }
 };
+
+/// The values of a status sensor.
+using Status = std::array<double, kStatusSize>;
 
 }  // namespace mjreach

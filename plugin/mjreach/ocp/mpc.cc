@@ -31,12 +31,14 @@ Mpc::Memory::Memory(const MpcSettings& settings, const PlanLayout& layout, int c
       centres(Eigen::VectorXd::Zero(centre_size)),
       reach_effort(JointVector::Zero(layout.driven)) {}
 
-Mpc::Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, const Obstacles& obstacles,
-         const MpcSettings& settings)
-    : planner(m, coupling, hand, obstacles, settings.planner),
-      memory(settings, planner.model().layout(), planner.model().coordinates().CentreSize()),
+Mpc::Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, Margins& margins,
+         const MpcSettings& settings, Memory& kept)
+    : planner(m, coupling, hand, margins, settings.planner),
+      memory(kept),
       hand_(hand),
-      settings_(settings) {}
+      settings_(settings) {
+  memory = {settings, planner.model().layout(), planner.model().coordinates().CentreSize()};
+}
 
 bool Mpc::TargetMoved(const Pose& target, const Vector6& axes) const {
   const Vector6 move = PoseError(target, memory.reach_target, Vector6::Ones());

@@ -62,8 +62,9 @@ class Mpc {
     JointVector reach_effort;  ///< The holding torque at that time.
   };
 
-  Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, const Obstacles& obstacles,
-      const MpcSettings& settings);
+  /// It gives `kept` its exact sizes.
+  Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, Margins& margins,
+      const MpcSettings& settings, Memory& kept);
 
   /// Solves if that is due, and returns whether it was. Call it at the start of each step.
   /// `restart` says that the arm has not been following the last plan.
@@ -78,7 +79,7 @@ class Mpc {
   [[nodiscard]] const MpcSettings& settings() const { return settings_; }
 
   ReachPlanner planner;
-  Memory memory;
+  Memory& memory;
 
  private:
   [[nodiscard]] bool TargetMoved(const Pose& target, const Vector6& axes) const;

@@ -6,11 +6,9 @@
 namespace mjreach {
 namespace {
 
-// The speeds at which a start is led out: rad/s or arm lengths per second for a joint's range, and
-// clearances per second for an obstacle. With much higher ones the arm jumps out. With much lower
-// ones it stays there for longer than a horizon.
+// A start that is outside a joint's range is led back at this speed, in rad or arm lengths a
+// second.
 constexpr double kLimitRecoverySpeed = 0.5;
-constexpr double kClearanceRecoverySpeed = 2;
 
 // A plan keeps this far inside a joint's range, so that it does not set off the engine's own limit.
 // The smaller margin covers the solver's tolerance, and the larger one the errors of following a
@@ -33,9 +31,12 @@ constexpr double kTorquePenaltyTime = 0.03;
 // much less, a plan overdraws a weak motor. With much more, it converges slowly on a saturated one.
 constexpr double kRangeOfTorque = 0.1;
 
-// A step foresees the pairs that are within this many reaches of their margins. With much less, it
-// runs into others. Much more costs distance queries.
-constexpr double kPairRange = 0.02;
+// A pair's row is known by its geoms, modulo this. See FeedbackPolicy::WarmStart() for the bound.
+constexpr std::int64_t kPairIds = 999'000'011;
+
+// A touch between two knots widens the margins of this many knots on either side, since the next
+// solve may pass there a little sooner or later.
+constexpr int kPaddedKnots = 3;
 
 }  // namespace
 
@@ -70,8 +71,7 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
     unit[i] = coordinate.slide ? scale.length : 1;
     penalty_[i] = penalty / (coordinate.slide ? scale.reach * scale.reach : 1);
   }
-  reach_ = scale.reach;
-  pair_penalty_ = penalty / (reach_ * reach_);
+  pair_penalty_ = penalty / (scale.reach * scale.reach);
 }
 
 // A torque's violation counts as the speed that it would add within kTorquePenaltyTime.
@@ -118,39 +118,43 @@ void ReachConstraints::AddTorqueRows(const Knot& knot, ilqr::Rows& rows) const {
   }
 }
 
-void ReachConstraints::AddPairs(const Knot& knot, ilqr::Rows& rows) const {
-  struct Near {
-    const Witness* witness;
-    double distance, margin;
-  };
-  std::array<Near, WitnessSearch::kMaxWitnesses> near;
-  auto end = near.begin();
-  for (const Witness& witness :
-       obstacles_->Find(knot.Kinematics(), knot.time, kPairRange * reach_)) {
-    const GeomPair& pair = *witness.pair;
-    const double recovered = kClearanceRecoverySpeed * pair.margin * knot.time;
-    *end++ = {&witness, witness.distance - obstacles_->Approach(witness, knot.time),
-              std::min(pair.margin, obstacles_->StartDistance(pair) + recovered)};
+void ReachConstraints::Pad(int k, int steps, double travel) {
+  padding_.resize(steps + 1);
+  for (int knot = std::max(k - kPaddedKnots, 0); knot <= std::min(k + 1 + kPaddedKnots, steps);
+       ++knot) {
+    // The start and the end cannot move.
+    const double share = std::min(1.0, std::min(knot, steps - knot) / (1.0 + kPaddedKnots));
+    padding_[knot] += share * travel / 8;
   }
-  if (end - near.begin() > kMaxPairs) {
-    std::nth_element(near.begin(), near.begin() + kMaxPairs, end, [](const Near& a, const Near& b) {
-      return a.distance - a.margin < b.distance - b.margin;
-    });
-    end = near.begin() + kMaxPairs;
-  }
+}
 
-  for (const auto& [witness, distance, margin] : std::span(near.begin(), end)) {
-    Jacobian J = knot.PointJacobian(obstacles_->LinkOfGeom(witness->pair->geom), witness->point);
-    if (const int link = obstacles_->LinkOfGeom(witness->pair->other); link >= 0) {
-      J -= knot.PointJacobian(link, witness->point);
+void ReachConstraints::AddPairs(const Knot& knot, ilqr::Rows& rows) const {
+  using Near = TreeObstacles::Near;
+  const auto is_tighter = [](const Near& a, const Near& b) {
+    return a.distance - a.bound < b.distance - b.bound;
+  };
+  std::array<Near, kMaxPairs> kept;
+  std::size_t count = 0;
+  const double padding = padding_.empty() ? 0 : padding_[knot.index];
+  obstacles_->ForEachNear(knot.Kinematics(), knot.time, padding, [&](const Near& near) {
+    if (count < kept.size()) {
+      kept[count++] = near;
+    } else {
+      Near& loosest = *std::max_element(kept.begin(), kept.end(), is_tighter);
+      loosest = std::min(loosest, near, is_tighter);
     }
-    const int id =
-        knot.layout().states + knot.layout().controls + obstacles_->IndexOf(*witness->pair);
+  });
+  for (const Near& near : std::span(kept).first(count)) {
+    Jacobian J = knot.PointJacobian(obstacles_->LinkOfGeom(near.geom), near.point);
+    if (const int link = obstacles_->LinkOfGeom(near.other); link >= 0) {
+      J -= knot.PointJacobian(link, near.point);
+    }
+    const auto pair = static_cast<int>(((std::int64_t{near.geom} << 20) + near.other) % kPairIds);
+    const int id = knot.layout().states + knot.layout().controls + pair;
     ilqr::VectorView gradient =
-        rows.Add(knot.index, {id, 0, distance, margin, kInfinity, pair_penalty_});
+        rows.Add(knot.index, {id, 0, near.distance, near.bound, kInfinity, pair_penalty_});
     gradient.setZero();
-    for (Eigen::Index i = 0; i < J.cols(); ++i)
-      gradient[i] = witness->normal.dot(J.col(i).head<3>());
+    for (Eigen::Index i = 0; i < J.cols(); ++i) gradient[i] = near.normal.dot(J.col(i).head<3>());
   }
 }
 
@@ -162,9 +166,9 @@ double ReachConstraints::Violation(const Knot& knot) const {
                       std::abs(knot.x[knot.layout().velocity + i]) - max_speed_[i]});
   }
   if (obstacles_ == nullptr) return worst;
-  for (const Witness& witness : obstacles_->Find(knot.Kinematics(), knot.time, 0)) {
-    worst = std::max(worst, obstacles_->Approach(witness, knot.time) - witness.Room());
-  }
+  obstacles_->ForEachNear(knot.Kinematics(), knot.time, 0, [&](const TreeObstacles::Near& near) {
+    worst = std::max(worst, near.margin - near.distance);
+  });
   return worst;
 }
 

@@ -16,7 +16,8 @@ class ReachConstraints {
   /// The most that a converged plan may violate its rows by, in rad, rad/s, m or m/s.
   static constexpr double kTolerance = 1e-5;
 
-  /// If more pairs of geoms than this are near at a knot, those with the most room are left out.
+  /// A knot has rows for this many pairs of geoms: those furthest inside their margins. Each
+  /// iteration picks them again, and Violation() covers all pairs.
   static constexpr int kMaxPairs = 16;
 
   /// `max_speed` is for each driven joint, or empty. `obstacles` may be null.
@@ -33,6 +34,9 @@ class ReachConstraints {
 
   /// Call this after SetUp().
   void SetTorqueLimits(const ArmModel& model, const JointVector& least, const JointVector& most);
+
+  /// Widens the margins around step k of a plan, in which the hand moves by `travel`, m.
+  void Pad(int k, int steps, double travel);
 
   void AddRows(const Knot& knot, ilqr::Rows& rows) const;
   void AddTorqueRows(const Knot& knot, ilqr::Rows& rows) const;
@@ -53,7 +57,7 @@ class ReachConstraints {
   JointVector max_speed_;  // For each planned coordinate, as are the next two.
   JointVector start_, penalty_;
   std::vector<ilqr::Row> torque_rows_;  // All but their values.
-  double reach_ = 1;
+  std::vector<double> padding_;         // For each knot, m; or empty.
   double pair_penalty_ = 0;
 };
 

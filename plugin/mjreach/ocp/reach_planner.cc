@@ -4,13 +4,15 @@
 #include <cmath>
 #include <utility>
 
+#include "mjreach/supervisor/criteria.h"
+
 namespace mjreach {
 namespace {
 
-// A plan has arrived if it ends within this share of the reach and this angle (rad) of the target.
-// With much smaller ones, good plans with default weights would be reported as falling short.
-constexpr double kArrivalDistance = 0.002;
-constexpr double kArrivalAngle = 0.01;
+// A plan may end this many of the arm's own tolerances from the target, since feedback removes the
+// rest.
+constexpr double kPlanTolerance = 2;
+constexpr double kArrivalAngle = ArrivalTolerance::kAngle;
 
 // An error of this many reaches or radians is not worth another iteration. Without such a floor, an
 // arm that is on its target never converges, since its cost is all rounding.
@@ -43,13 +45,14 @@ constexpr double kSettledShare = 0.2;
 }  // namespace
 
 ReachPlanner::ReachPlanner(const mjModel* m, const Coupling& coupling, const Hand& hand,
-                           const Obstacles& obstacles, const PlannerSettings& settings)
+                           Margins& margins, const PlannerSettings& settings)
     : user_weights_(settings.weights),
       scale_(hand.scale()),
       model_(m, coupling, hand, settings.dynamics),
       inverse_(model_, settings.timestep, settings.steps),
-      obstacles_(obstacles.empty() ? nullptr
-                                   : std::make_unique<TreeObstacles>(model_.tree(), obstacles)),
+      obstacles_(margins.model().GuardedKinds(m) == 0
+                     ? nullptr
+                     : std::make_unique<TreeObstacles>(model_.tree(), margins)),
       reach_(m, model_, hand, obstacles_.get(), settings),
       problem_(reach_, model_, inverse_),
       solver_(problem_.GetStructure(), kMaxPenaltyGrowth) {}
@@ -57,13 +60,12 @@ ReachPlanner::ReachPlanner(const mjModel* m, const Coupling& coupling, const Han
 void ReachPlanner::Reserve(const mjModel* m, const mjData* d) {
   if (std::exchange(is_reserved_, true)) return;
   model_.Capture(m, d);
-  if (obstacles_) obstacles_->Capture(m, d);
 }
 
 void ReachPlanner::Capture(const mjModel* m, const mjData* d, const ReachStart& now,
                            const Horizon& horizon) {
   model_.Capture(m, d);
-  if (obstacles_) obstacles_->Capture(m, d);
+  if (obstacles_) obstacles_->Capture();
   reach_.SetUp(model_, scale_, user_weights_, now, horizon);
   horizon_ = horizon;
   inverse_.Capture();
@@ -167,9 +169,24 @@ double ReachPlanner::Violation(int first, int last) {
   return worst;
 }
 
+double ReachPlanner::PadWhereItTouches() {
+  if (!obstacles_) return 0;
+  TreeDynamics<double> kinematics(model_.tree());
+  const auto positions = [this](int k) {
+    return solver_.States().col(k).head(model_.layout().dofs);
+  };
+  double deepest = 0;
+  for (int k = 0; k < reach_.steps; ++k) {
+    const double depth = obstacles_->DeepestBetween(kinematics, positions(k), positions(k + 1));
+    if (depth > 0)
+      reach_.constraints.Pad(k, reach_.steps, (HandPosition(k + 1) - HandPosition(k)).norm());
+    deepest = std::max(deepest, depth);
+  }
+  return deepest;
+}
+
 bool ReachPlanner::FallsShort(const Vector6& error) const {
-  return !(error.head<3>().norm() <= kArrivalDistance * scale_.reach &&
-           error.tail<3>().norm() <= kArrivalAngle);
+  return !(ArrivalTolerance(scale_.reach).Measure(error) <= kPlanTolerance);
 }
 
 bool ReachPlanner::IsStuck(const Vector6& start_error) {
@@ -177,7 +194,7 @@ bool ReachPlanner::IsStuck(const Vector6& start_error) {
   // 1, the plan's own jitter counts as progress.
   constexpr double kStuckShare = 0.8;
   const Vector6 error = FinalError();
-  const Eigen::Index half = error.head<3>().norm() > kArrivalDistance * scale_.reach ? 0 : 3;
+  const Eigen::Index half = FallsShort(Stack(error.head<3>(), Vector3::Zero())) ? 0 : 3;
   return FallsShort(error) &&
          error.segment<3>(half).norm() > kStuckShare * start_error.segment<3>(half).norm();
 }

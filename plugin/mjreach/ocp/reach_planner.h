@@ -12,8 +12,9 @@ namespace mjreach {
 /// Call Capture(), then one of the two solves, and then read the solver's trajectory.
 class ReachPlanner {
  public:
-  ReachPlanner(const mjModel* m, const Coupling& coupling, const Hand& hand,
-               const Obstacles& obstacles, const PlannerSettings& settings);
+  /// `margins` must be captured before each Capture().
+  ReachPlanner(const mjModel* m, const Coupling& coupling, const Hand& hand, Margins& margins,
+               const PlannerSettings& settings);
 
   /// The first call allocates what the first Capture() would, for a planner that may start late.
   void Reserve(const mjModel* m, const mjData* d);
@@ -54,6 +55,10 @@ class ReachPlanner {
 
   /// The largest ReachConstraints::Violation() from one knot to another.
   double Violation(int first, int last);
+
+  /// Finds the steps on which the trajectory touches something between two knots, and widens the
+  /// margins there for the next solve. Returns the deepest contact, m.
+  double PadWhereItTouches();
 
   /// Whether a FinalError() is too large to count as having arrived.
   [[nodiscard]] bool FallsShort(const Vector6& error) const;

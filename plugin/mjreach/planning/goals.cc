@@ -18,10 +18,8 @@ constexpr std::size_t kRoundsForAnyGoal = 400;
 // Goals that are nearer to each other than this, in rad, count as one.
 constexpr double kSameGoal = 0.15;
 
-// A goal stands this many reaches off a contact, and its hand is at most the second number from the
-// target. With a much larger second value, the arm would press towards a target deep in a wall.
+// A goal stands this many arm lengths off a contact.
 constexpr double kStandOff = 0.01;
-constexpr double kMaxStandOff = 0.06;
 
 // A miss by up to this many arm lengths or rad serves as a goal. With much less, an arm with few
 // joints gets no route to a target that was placed by hand.
@@ -47,20 +45,25 @@ GoalFinder::GoalFinder(FrozenArm& arm, ArmGeometry& geometry)
 
 std::optional<JointVector> GoalFinder::StandingOff(const JointVector& q) {
   const double reach = arm_.scale().reach;
-  const std::optional<ArmGeometry::Gap> deepest = geometry_.Narrowest(q, 0);
+  const CollisionModel& model = geometry_.model();
+  const std::optional<ArmGeometry::Near> deepest = geometry_.Tightest(q, {});
   if (!deepest) return q;
-  if (!arm_.tree().Carries(arm_.hand_link(), geometry_.LinkOf(deepest->geom)) ||
-      geometry_.IsOwn(deepest->other) || deepest->size < -kMaxStandOff * reach) {
+  const GeomPair& pair = deepest->pair;
+  if (!model.IsInHand(pair.geom) || pair.kind == GeomPair::kSelf ||
+      deepest->closest.distance < -kDeepestTarget * reach) {
     return {};
   }
+  // No law will take the hand into an obstacle, so it stays at the clearance.
+  const double clearance = ArmGeometry::Required{0, model.clearance()}.Of(model, pair);
   const auto hand = [this](const JointVector& at) {
     arm_.Place(at);
     return arm_.HandInWorld().position;
   };
   // A narrow place may have no room for the whole distance.
   for (const double share : {1.0, 0.1}) {
-    const std::optional<JointVector> clear = Retreat(arm_, geometry_, q, share * kStandOff * reach);
-    if (clear && (hand(*clear) - hand(q)).norm() < kMaxStandOff * reach) return clear;
+    const std::optional<JointVector> clear =
+        Retreat(arm_, geometry_, q, {share * kStandOff * reach, clearance});
+    if (clear && (hand(*clear) - hand(q)).norm() < kDeepestTarget * reach + clearance) return clear;
   }
   return {};
 }
@@ -75,7 +78,7 @@ bool GoalFinder::Offer(const JointVector& q, const JointVector& preferred, std::
   if (place - goals_.begin() == std::ptrdiff_t(count) ||
       std::any_of(goals_.begin(), goals_.end(), is_same))
     return true;
-  if (geometry_.Narrowest(q, 0)) return false;
+  if (!geometry_.IsFree(q)) return false;
   goals_.insert(place, q);
   if (goals_.size() > count) goals_.pop_back();
   return true;
@@ -151,7 +154,7 @@ bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::si
   stand_off_ = *end != path.back();
   path.pop_back();
   while (stand_off_ && path.size() > 1 &&
-         geometry_.Narrowest(path.back(), kStandOff * arm_.scale().reach))
+         geometry_.Tightest(path.back(), {kStandOff * arm_.scale().reach}))
     path.pop_back();
   path.push_back(*end);
   return true;

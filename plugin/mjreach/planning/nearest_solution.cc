@@ -17,7 +17,7 @@ constexpr double kMissGap = 1e-3;
 IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry* geometry,
                                   const IkGoal& goal, unsigned seed) {
   const auto is_free = [geometry](const JointVector& q) {
-    return geometry == nullptr || !geometry->Narrowest(q, 0);
+    return geometry == nullptr || geometry->IsFree(q);
   };
   const IkSolver::Attempt start = solver.Measure(goal, arm.Clamp(arm.start()));
   IkSolver::Attempt best = start;  // Whether it is free or not.
@@ -35,7 +35,7 @@ IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry*
   if (start.IsBetterThan(best_free) && is_free(start.q)) best_free = start;
   for (const JointVector& from : {best_free.q, best.q}) {
     std::optional<JointVector> q = solver.Descend(goal, from).q;
-    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, kMissGap * arm.scale().reach);
+    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, {kMissGap * arm.scale().reach});
     if (!q) continue;
     if (const auto polished = solver.Measure(goal, *q); polished.IsBetterThan(best_free)) {
       best_free = polished;

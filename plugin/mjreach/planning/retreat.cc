@@ -11,7 +11,8 @@ constexpr int kMaxPushes = 16;
 // The longest push, rad. Much more is beyond the gradient's validity.
 constexpr double kLongestPush = 0.2;
 
-// A push aims at this multiple of the gap. At 1 the pushes may close in on it and never get there.
+// A push aims at this multiple of the distance. At 1 the pushes may close in on it and never get
+// there.
 constexpr double kOvershoot = 1.2;
 
 // The weight of the joints' motion, relative to the hand's. With much more the hand turns as it
@@ -21,16 +22,16 @@ constexpr double kRetreatJointWeight = 0.01;
 }  // namespace
 
 std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
-                                   double gap) {
+                                   const ArmGeometry::Required& required) {
   const ArmScale& scale = arm.scale();
   for (int push = 0; push <= kMaxPushes; ++push) {
-    const std::optional<ArmGeometry::Gap> pair = geometry.Narrowest(q, gap);
-    if (!pair) return arm.IsInRange(q) ? std::optional(q) : std::nullopt;
-    arm.Place(q);
-    const Jacobian relative = arm.PointJacobian(geometry.LinkOf(pair->geom), pair->point) -
-                              arm.PointJacobian(geometry.LinkOf(pair->other), pair->point);
+    const std::optional<ArmGeometry::Near> tightest = geometry.Tightest(q, required);
+    if (!tightest) return arm.IsInRange(q) ? std::optional(q) : std::nullopt;
+    const auto& [pair, closest] = *tightest;
+    const Jacobian relative = arm.PointJacobian(geometry.model().LinkOf(pair.geom), closest.point) -
+                              arm.PointJacobian(geometry.model().LinkOf(pair.other), closest.point);
     const JointVector gradient =
-        TransposeTimes(relative, Stack(pair->normal, Vector3::Zero())).cwiseProduct(scale.unit);
+        TransposeTimes(relative, Stack(closest.normal, Vector3::Zero())).cwiseProduct(scale.unit);
     const Jacobian hand = scale.Unitless(
         arm.PointJacobian(arm.hand_link(), arm.HandInWorld().position), Vector6::Ones());
     JointMatrix metric(arm.size(), arm.size());
@@ -38,7 +39,8 @@ std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointV
     metric.diagonal().array() += kRetreatJointWeight;
     JointVector step = SolveSymmetric(metric, gradient);
     if (!(step.dot(gradient) > kNegligible * scale.reach * scale.reach)) return {};
-    step *= (kOvershoot * gap - pair->size) / step.dot(gradient);
+    step *=
+        (kOvershoot * required.Of(geometry.model(), pair) - closest.distance) / step.dot(gradient);
     q = arm.Clamp(q + LimitFactor(step.norm(), kLongestPush) * step.cwiseProduct(scale.unit));
   }
   return {};

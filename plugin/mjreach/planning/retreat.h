@@ -8,9 +8,9 @@
 
 namespace mjreach {
 
-/// A configuration near `q` in which no gap is below `gap`, if pushing the deepest pair apart again
-/// and again finds one.
+/// A configuration near `q` in which every pair keeps what is `required`, if pushing the deepest
+/// pair apart again and again finds one.
 std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
-                                   double gap);
+                                   const ArmGeometry::Required& required);
 
 }  // namespace mjreach

@@ -27,17 +27,16 @@ constexpr double kMonitorShare = 0.3;
 // The first keeps a comfortable gap. The second is for narrow places, and its checks take
 // about a tenth of a second.
 const std::array<RoutePlanner::Effort, 2> RoutePlanner::kEfforts{
-    {{0.004, 0.003, 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
+    {{CollisionModel::kSmallMargin, 0.003, 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
 
-RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const RouteScene& scene)
-    : arm_(m, Tree(m, Dofs(coupling.joints()), coupling.map()), scene.hand),
-      geometry_(m, arm_, scene.listed, scene.named),
+RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const Frame& hand,
+                           const CollisionSettings& collision)
+    : arm_(m, Tree(m, Dofs(coupling.joints()), coupling.map()), hand),
+      geometry_(m, arm_, collision),
       checker_(m, arm_, geometry_),
       goals_(arm_, geometry_),
       search_(arm_, checker_),
-      timer_(arm_),
-      clearance_(scene.clearance),
-      clears_everything_(scene.clears_everything) {
+      timer_(arm_) {
   path_.reserve(kMaxPathPoints);
 }
 
@@ -48,8 +47,10 @@ void RoutePlanner::Capture(const mjModel* m, const mjData* d) {
 
 Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
   const double gap = effort.gap * arm_.scale().reach;
-  const bool is_wide = clears_everything_ && &effort == kEfforts.data();
-  return {gap, clearance_, is_wide ? clearance_ : gap, effort.band * arm_.scale().reach};
+  const CollisionModel& model = geometry_.model();
+  const bool is_wide = model.settings().clearance && &effort == kEfforts.data();
+  return {gap, model.clearance(), is_wide ? model.clearance() : gap,
+          effort.band * arm_.scale().reach};
 }
 
 // A moving arm goes straight on until it could stop, and the path begins there. Twice the braking
@@ -185,7 +186,7 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
 
 bool RoutePlanner::IsFree(const Trajectory& trajectory, double s) {
   const Clearances::Settings narrow = Gaps(kEfforts.back());
-  checker_.Reset({kMonitorShare * narrow.own, (1 - kMonitorShare) * narrow.named,
+  checker_.Reset({kMonitorShare * narrow.self, (1 - kMonitorShare) * narrow.obstacle,
                   kMonitorShare * narrow.scene, kMonitorShare * narrow.band});
   checker_.AddEnd(trajectory.AtDistance(s).q);
   checker_.AddEnd(trajectory.End());

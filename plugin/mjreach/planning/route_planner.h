@@ -8,15 +8,6 @@
 
 namespace mjreach {
 
-/// What stays the same from route to route.
-struct RouteScene {
-  Frame hand;
-  std::span<const GeomPair> listed;  ///< See ArmGeometry.
-  std::span<const int> named;
-  double clearance = 0;            ///< From the named obstacles, m.
-  bool clears_everything = false;  ///< Whether that is wanted from the rest of the scene too.
-};
-
 struct RouteRequest {
   RouteGoal goal;
   JointVector velocity;
@@ -40,7 +31,8 @@ class RoutePlanner {
   };
   static bool IsRoute(Outcome outcome) { return outcome <= Outcome::kDetour; }
 
-  RoutePlanner(const mjModel* m, const Coupling& coupling, const RouteScene& scene);
+  RoutePlanner(const mjModel* m, const Coupling& coupling, const Frame& hand,
+               const CollisionSettings& collision);
 
   void Capture(const mjModel* m, const mjData* d);
   Outcome Plan(RouteRequest request, Trajectory& trajectory);
@@ -86,8 +78,7 @@ class RoutePlanner {
   GoalFinder goals_;
   RrtConnect search_;
   PathTimer timer_;
-  double clearance_;
-  bool clears_everything_;
+
   JointVector origin_;  // Where the trajectory begins.
   Path path_;
   Seconds seconds_;

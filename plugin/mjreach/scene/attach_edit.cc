@@ -161,10 +161,11 @@ Start PlaceStart(Draft& draft, const Coupling& coupling, const AttachOptions& op
   return start;
 }
 
-void AddSpeedLimits(Draft& draft, const Coupling& coupling, Law law,
+void AddSpeedLimits(Draft& draft, const Coupling& coupling, Plugin law,
                     std::map<std::string, std::string>& config) {
-  const double fallback =
-      law == Law::kOsc ? DefaultJointSpeed(draft.model()->opt.timestep) : kSpeedRange.highest;
+  const double fallback = law == Plugin::kOsc
+                              ? DefaultJointSpeed(DefaultRate(draft.model()->opt.timestep))
+                              : kSpeedRange.highest;
   const std::string speeds = RecordedSpeeds(draft.model(), coupling, fallback);
   if (speeds.empty() || !config.emplace("maxjointspeed", speeds).second) return;
   draft.notes.push_back("Set maxjointspeed to the URDF's velocity limits: " + speeds + ".");
@@ -174,7 +175,7 @@ void AddSpeedLimits(Draft& draft, const Coupling& coupling, Law law,
 void AddObserver(Draft& draft, const Coupling& coupling, int site,
                  std::map<std::string, std::string>& config) {
   const mjModel* m = draft.model();
-  const std::vector<char> limp = LimpBodies(m, coupling.joints(), m->site_bodyid[site]);
+  const std::vector<char> limp = PassiveLimbs(m, coupling.joints(), m->site_bodyid[site]);
   const auto first = std::find(limp.begin(), limp.end(), 1);
   const std::string rate = FormatNumber(DefaultRate(m->opt.timestep));
   if (first == limp.end() || config.contains("stiffness") || !config.emplace("ki", rate).second)
@@ -205,7 +206,7 @@ void AddInputsAndStatus(mjSpec* spec, const AttachOptions& options, const std::s
 AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS* vfs,
                          const std::optional<Start>& start) {
   const PluginType& plugin_type = CheckOptions(spec, options);
-  const bool has_hand = plugin_type.law != Law::kJoint;
+  const bool has_hand = plugin_type.id != Plugin::kJoint;
   Draft draft(spec, vfs, options.name);
   // Links are fused only at the end, once the edits have named those that must stay.
   const bool fuse = std::exchange(spec->compiler.fusestatic, false);
@@ -228,9 +229,10 @@ AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS
   std::map<std::string, std::string> config = options.config;
   const Start placed = PlaceStart(draft, coupling, options, has_hand, start, config, edit);
   RateTorques(draft, coupling, options.lift_limits);
-  if (options.repair) AddSpeedLimits(draft, coupling, plugin_type.law, config);
+  if (options.repair) AddSpeedLimits(draft, coupling, plugin_type.id, config);
   const int site_id = mj_name2id(draft.model(), mjOBJ_SITE, site.c_str());
-  if (options.repair && plugin_type.law == Law::kOsc) AddObserver(draft, coupling, site_id, config);
+  if (options.repair && plugin_type.id == Plugin::kOsc)
+    AddObserver(draft, coupling, site_id, config);
   if (has_hand) config["site"] = site;
   if (has_hand && config.emplace("target", options.name + "_target").second) {
     AddTarget(draft, config["target"], site_id, coupling.Lead(0).id, placed.qpos);

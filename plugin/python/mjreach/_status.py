@@ -17,6 +17,7 @@ class Status(enum.IntEnum):
     ITERATIONS = 13
     COST = 14
     PLANNED_ERROR = 15
+    ARRIVED = 16
 
 
 class Condition(enum.IntEnum):

@@ -1,0 +1,84 @@
+#include "mjreach/pipeline/limiter.h"
+
+#include "mjreach/math/solve.h"
+
+namespace mjreach {
+namespace {
+
+// A pair is on its margin within this many arm lengths of it, and is pulled inwards by an error of
+// more than that.
+constexpr double kOnMargin = 1e-3;
+
+// The QP is solved again while its solution brings further pairs into range, at most this often.
+constexpr int kMaxSolves = 4;
+
+// The disturbance is followed at this rate, 1/s, which is ten times that of the limits. So a load
+// uses up a small part of the narrowest margin before it is allowed for.
+constexpr double kDisturbanceRate = 200;
+
+}  // namespace
+
+Limiter::Limiter(LimitSettings settings, const ArmScale& scale, DrivenArm& arm, Margins& margins,
+                 State& state)
+    : arm_(arm),
+      margins_(margins),
+      state_(state),
+      limits_(std::move(settings), scale, DistanceConstraints::kMaxCount),
+      distances_(margins, arm.coupling().map()) {}
+
+Command Limiter::Apply(const mjModel* m, const mjData* d, const Motion& motion, const Stage& stage,
+                       bool keeps_distances) {
+  limits_.Update(arm_.state(), state_.errors);
+  state_.outcome = {};
+  DesiredMotion desired{motion.acceleration,  motion.damping,      motion.hand, {},
+                        motion.limits_ranges, motion.limits_speeds};
+  Command command = keeps_distances && margins_.kinds() != 0
+                        ? KeepDistances(m, d, motion, desired)
+                        : arm_.InverseDynamics(m, d, limits_, desired);
+  state_.errors = limits_.errors();
+  if (stage.first) state_.first_acceleration = command.acceleration;
+  return command;
+}
+
+Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& motion,
+                               DesiredMotion& desired) {
+  const LimitRows& rows = limits_.rows();
+  const Braking& braking = rows.braking();
+  distances_.Begin({braking.Horizon(), 1 / (braking.rate() * braking.slowing())},
+                   state_.disturbance, motion.route);
+  distances_.Add(motion.acceleration);
+  Command command;
+  for (int solve = 0; solve < kMaxSolves; ++solve) {
+    desired.distances = distances_.constraints();
+    // A law that is pushed aside no longer keeps to the ranges by itself.
+    desired.limits_ranges |= !rows.AllowDistances(desired.distances, motion.acceleration);
+    command = arm_.InverseDynamics(m, d, limits_, desired);
+    if (command.acceleration == motion.acceleration || !distances_.Add(command.acceleration) ||
+        rows.AllowDistances(distances_.constraints(), command.acceleration)) {
+      break;
+    }
+  }
+
+  const double near = kOnMargin * margins_.model().arm_length();
+  for (const DistanceConstraint& constraint : distances_.constraints()) {
+    if (constraint.distance >= near) continue;
+    state_.outcome.is_on_margin = true;
+    state_.outcome.is_obstructed |=
+        constraint.gradient.dot(motion.acceleration) + constraint.drift < -rows.stiffness() * near;
+  }
+  margins_.state().is_relaxed =
+      motion.route != nullptr || (margins_.state().is_relaxed && distances_.IsInsideMargin());
+  return command;
+}
+
+// Runge-Kutta's first and last stages are at the two ends of the step.
+void Limiter::Observe(const mjData* d, const Interaction& interaction) {
+  const ArmState& arm = arm_.state();
+  JointVector excess =
+      arm_.MeasuredAcceleration(d) - (state_.first_acceleration + arm_.command().acceleration) / 2;
+  if (interaction.IsBlocked()) excess -= SolveSymmetric(arm.inertia, interaction.blocking);
+  const double gain = std::min(kDisturbanceRate * arm.timestep, 0.5);
+  if (excess.allFinite()) state_.disturbance += gain * (excess - state_.disturbance);
+}
+
+}  // namespace mjreach

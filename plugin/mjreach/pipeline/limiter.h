@@ -1,0 +1,51 @@
+/// \file
+/// The fourth stage of a step: keeps torques, ranges, speeds and distances, whichever law ran.
+#pragma once
+
+#include "mjreach/pipeline/laws.h"
+#include "mjreach/supervisor/supervisor.h"
+
+namespace mjreach {
+
+class Limiter {
+ public:
+  struct State {
+    explicit State(int joints) : disturbance(JointVector::Zero(joints)) {}
+
+    void VisitState(auto& visit) { visit(errors, disturbance); }
+
+    Eigen::Vector2d errors = Eigen::Vector2d::Zero();  ///< See Limits::errors().
+    JointVector disturbance;                           ///< See Limiter::disturbance().
+
+    /// These last for one step.
+    JointVector first_acceleration;  ///< What its first stage commanded.
+    Supervisor::Outcome outcome;     ///< All but Supervisor::Outcome::is_touching.
+  };
+
+  Limiter(LimitSettings settings, const ArmScale& scale, DrivenArm& arm, Margins& margins,
+          State& state);
+
+  /// The torque for a motion, or for the nearest one within the limits. Unless `keeps_distances`,
+  /// no pair of geoms counts.
+  Command Apply(const mjModel* m, const mjData* d, const Motion& motion, const Stage& stage,
+                bool keeps_distances);
+
+  /// The acceleration that the joints have of late had beyond the commanded one, as under a load
+  /// that nothing cancels. What blocks the arm is left out.
+  [[nodiscard]] const JointVector& disturbance() const { return state_.disturbance; }
+
+  /// Updates that from the step that the engine has just integrated.
+  void Observe(const mjData* d, const Interaction& interaction);
+
+ private:
+  [[gnu::noinline]] Command KeepDistances(const mjModel* m, const mjData* d, const Motion& motion,
+                                          DesiredMotion& desired);
+
+  DrivenArm& arm_;
+  Margins& margins_;
+  State& state_;
+  Limits limits_;
+  DistanceConstraints distances_;
+};
+
+}  // namespace mjreach
