@@ -16,7 +16,7 @@ double Drift(Sim& sim, double seconds) {
   return drift;
 }
 
-BOOST_AUTO_TEST_CASE(A1_holds_still_whatever_supports_the_weight) {
+BOOST_AUTO_TEST_CASE(holds_still_whatever_supports_the_weight) {
   for (const char* controller : kControllers) {
     for (const char* gravcomp : {"gravcomp='0'", "gravcomp='0.5'", "gravcomp='1'"}) {
       for (const char* joint : {"", "actuatorgravcomp='true'"}) {
@@ -32,7 +32,7 @@ BOOST_AUTO_TEST_CASE(A1_holds_still_whatever_supports_the_weight) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A2_gears_damping_friction_and_armature) {
+BOOST_AUTO_TEST_CASE(gears_damping_friction_and_armature) {
   const std::vector<std::array<const char*, 2>> cases{
       {"armature='0'", "gear='-50' ctrlrange='-2 2'"},
       {"damping='30'", ""},
@@ -74,7 +74,7 @@ BOOST_AUTO_TEST_CASE(a_gantry_is_not_scaled_by_the_offset_of_its_wrist) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A3_every_integrator_and_step) {
+BOOST_AUTO_TEST_CASE(every_integrator_and_step) {
   for (const char* controller : kControllers) {
     for (const char* integrator : {"Euler", "RK4", "implicit", "implicitfast", "discrete"}) {
       for (const double step : {0.0005, 0.007, 0.02}) {
@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(A3_every_integrator_and_step) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A3_a_gain_that_is_unstable_at_the_step_is_named) {
+BOOST_AUTO_TEST_CASE(a_gain_that_is_unstable_at_the_step_is_named) {
   for (const char* controller : {"osc", "joint"}) {
     const std::string arm = Chain{.option = "timestep='0.02'"}.Xml();
     const std::string message = Refusal([&] { const Sim sim(arm, controller, {{"kp", "2500"}}); });
@@ -101,7 +101,7 @@ BOOST_AUTO_TEST_CASE(A3_a_gain_that_is_unstable_at_the_step_is_named) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A4_the_gripper_works_while_the_hand_holds) {
+BOOST_AUTO_TEST_CASE(the_gripper_works_while_the_hand_holds) {
   for (const char* controller : kControllers) {
     BOOST_TEST_INFO_SCOPE(controller);
     Sim sim("robots/seven_joint", controller);
@@ -116,7 +116,7 @@ BOOST_AUTO_TEST_CASE(A4_the_gripper_works_while_the_hand_holds) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A5_a_load_that_is_a_child_body_causes_no_sag) {
+BOOST_AUTO_TEST_CASE(a_load_that_is_a_child_body_causes_no_sag) {
   for (const char* controller : kControllers) {
     Sim sim(Chain{.in_hand =
                       "<body pos='0.05 0 0.05'><geom size='0.04' mass='1' conaffinity='0'/></body>"}
@@ -126,7 +126,7 @@ BOOST_AUTO_TEST_CASE(A5_a_load_that_is_a_child_body_causes_no_sag) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A6_a_competing_actuator_is_named) {
+BOOST_AUTO_TEST_CASE(a_competing_actuator_is_named) {
   for (const char* controller : kControllers) {
     const SpecPtr spec = Parse(Chain{}.Xml());
     Attach(spec.get(), {"hand", "", controller, "arm", {}});
@@ -144,7 +144,7 @@ BOOST_AUTO_TEST_CASE(A6_a_competing_actuator_is_named) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A9_an_arm_attached_twice_finds_its_own_names) {
+BOOST_AUTO_TEST_CASE(an_arm_attached_twice_finds_its_own_names) {
   for (const char* controller : kHandControllers) {
     const SpecPtr child = Parse(Chain{.tail = "<keyframe><key name='home'/></keyframe>"}.Xml());
     Attach(child.get(), {"hand", "", controller, "arm", {{"posture", "home"}}});
@@ -174,7 +174,7 @@ BOOST_AUTO_TEST_CASE(A9_an_arm_attached_twice_finds_its_own_names) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A10_edits_to_the_model_take_effect) {
+BOOST_AUTO_TEST_CASE(edits_to_the_model_take_effect) {
   for (const char* controller : kControllers) {
     BOOST_TEST_INFO_SCOPE(controller);
     Sim sim(Chain{.torque = 200}.Xml(), controller);
@@ -192,7 +192,7 @@ BOOST_AUTO_TEST_CASE(A10_edits_to_the_model_take_effect) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A11_an_invalid_target_gives_one_warning_and_a_hold) {
+BOOST_AUTO_TEST_CASE(an_invalid_target_gives_one_warning_and_a_hold) {
   for (const char* controller : kHandControllers) {
     for (const double bad : {std::nan(""), HUGE_VAL, 0.0}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << bad);
@@ -242,7 +242,7 @@ BOOST_AUTO_TEST_CASE(a_torque_that_is_not_finite_warns_brakes_and_starts_afresh)
   }
 }
 
-BOOST_AUTO_TEST_CASE(A12_on_a_base_that_moves) {
+BOOST_AUTO_TEST_CASE(on_a_base_that_moves) {
   const Chain on_rail{
       .option = "integrator='implicitfast'",
       .in_base =
@@ -272,7 +272,7 @@ BOOST_AUTO_TEST_CASE(A12_on_a_base_that_moves) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A12_on_a_light_and_springy_mount) {
+BOOST_AUTO_TEST_CASE(on_a_light_and_springy_mount) {
   for (const char* controller : {"osc", "joint"}) {
     for (const char* spring : {"stiffness='2e4' damping='2'", "stiffness='500' damping='1'"}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << spring);
@@ -286,7 +286,7 @@ BOOST_AUTO_TEST_CASE(A12_on_a_light_and_springy_mount) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A12_on_a_floating_base) {
+BOOST_AUTO_TEST_CASE(on_a_floating_base) {
   const std::string hull =
       "<freejoint/><geom type='box' size='.4 .4 .05' mass='40' conaffinity='0'/>";
   const std::string marker = "<site name='marker' pos='0.45 0.15 0.6' euler='0 2.4 0'/>";

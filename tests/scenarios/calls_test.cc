@@ -131,7 +131,7 @@ BOOST_AUTO_TEST_CASE(a_constrained_solve_repeats_on_a_used_solver) {
 }
 
 // One run stays in its mjData. Its twin moves to another, by state alone, every few steps.
-BOOST_AUTO_TEST_CASE(A_a_tour_with_every_key_branches_and_resets_exactly) {
+BOOST_AUTO_TEST_CASE(a_tour_with_every_key_branches_and_resets_exactly) {
   for (const char* controller : kControllers) {
     for (const bool routes : {false, true}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << routes);

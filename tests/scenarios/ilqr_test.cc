@@ -93,14 +93,14 @@ BOOST_AUTO_TEST_CASE(it_leaves_a_singularity_at_which_it_has_been_holding) {
   CHECK_REACHES(sim);
 }
 
-BOOST_AUTO_TEST_CASE(L7_no_weight_weakens_the_ranges) {
+BOOST_AUTO_TEST_CASE(no_weight_weakens_the_ranges) {
   Sim sim("robots/seven_joint", "ilqr", {{"w_limits", "0"}, {"w_obstacles", "1"}});
   sim.target().y() += 0.25;
   sim.m->jnt_range[1] = 0.1;
   BOOST_TEST(Columns(MakePlan(sim.m, sim.d).qpos, 7).row(0).maxCoeff() <= 0.1);
 }
 
-BOOST_AUTO_TEST_CASE(L1_other_objects_do_not_change_the_plan) {
+BOOST_AUTO_TEST_CASE(other_objects_do_not_change_the_plan) {
   for (const char* derivatives : {"analytic", "fd"}) {
     const Keys keys{{"derivatives", derivatives}, {"horizon", "0.3"}, {"mode", "reach"}};
     Sim alone(Chain{}.Xml(), "ilqr", keys);
@@ -115,7 +115,7 @@ BOOST_AUTO_TEST_CASE(L1_other_objects_do_not_change_the_plan) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(L2_any_planner_step_reaches) {
+BOOST_AUTO_TEST_CASE(any_planner_step_reaches) {
   for (const char* mode : {"mpc", "reach"}) {
     for (const char* timestep : {"0.002", "0.005", "0.013", "0.05"}) {
       BOOST_TEST_INFO_SCOPE(mode << " " << timestep);
@@ -126,7 +126,7 @@ BOOST_AUTO_TEST_CASE(L2_any_planner_step_reaches) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(L2_a_step_that_blows_up_holds_the_arm_and_says_why) {
+BOOST_AUTO_TEST_CASE(a_step_that_blows_up_holds_the_arm_and_says_why) {
   // A passive joint's spring is far too stiff for the plan's step.
   const std::string flap =
       "<joint type='ball' stiffness='1e6' damping='100' armature='1'/><geom size='.1' "
@@ -143,7 +143,7 @@ BOOST_AUTO_TEST_CASE(L2_a_step_that_blows_up_holds_the_arm_and_says_why) {
   BOOST_TEST(Contains(warnings.seen()[0], "Shorten timestep"));
 }
 
-BOOST_AUTO_TEST_CASE(L3_no_effort_weight) {
+BOOST_AUTO_TEST_CASE(no_effort_weight) {
   for (const Keys& keys :
        {Keys{{"w_effort", "0"}}, Keys{{"w_effort", "0"}, {"w_velocity", "0"}, {"mode", "reach"}}}) {
     Sim sim(Chain{.torque = 100}.Xml(), "ilqr", keys);
@@ -155,7 +155,7 @@ BOOST_AUTO_TEST_CASE(L3_no_effort_weight) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(L4_weak_motors_fall_short_and_say_so) {
+BOOST_AUTO_TEST_CASE(weak_motors_fall_short_and_say_so) {
   Sim sim("robots/two_link", "ilqr", {{"mode", "reach"}, {"horizon", "0.3"}});
   for (const int joint : {0, 1}) {
     Row(sim.m->jnt_actfrcrange, joint, 2)[0] = -0.3;
@@ -173,7 +173,7 @@ BOOST_AUTO_TEST_CASE(L4_weak_motors_fall_short_and_say_so) {
   CHECK_REACHES(sim);
 }
 
-BOOST_AUTO_TEST_CASE(L6_a_push_or_a_heavier_plant) {
+BOOST_AUTO_TEST_CASE(a_push_or_a_heavier_plant) {
   for (const char* mode : {"mpc", "reach"}) {
     BOOST_TEST_INFO_SCOPE(mode);
     Sim pushed(Chain{.torque = 100}.Xml(), "ilqr", {{"mode", mode}});
@@ -193,7 +193,7 @@ BOOST_AUTO_TEST_CASE(L6_a_push_or_a_heavier_plant) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(L7_the_plan_stays_inside_the_joint_ranges) {
+BOOST_AUTO_TEST_CASE(the_plan_stays_inside_the_joint_ranges) {
   for (const Keys& keys : {Keys{}, Keys{{"mode", "reach"}}, BenchmarkKeys()}) {
     Sim sim("robots/seven_joint", "ilqr", keys);
     sim.target().y() += 0.25;
@@ -208,7 +208,7 @@ BOOST_AUTO_TEST_CASE(L7_the_plan_stays_inside_the_joint_ranges) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(L8_the_acrobot_swings_up_and_balances) {
+BOOST_AUTO_TEST_CASE(the_acrobot_swings_up_and_balances) {
   Sim sim("acrobot");
   BOOST_TEST(sim.actuators.size() == 1U);
   sim.Run(6);

@@ -26,7 +26,7 @@ void Weld(Sim& sim) {
   sim.m->body_gravcomp[sim.Id(mjOBJ_BODY, "load")] = 0;
 }
 
-BOOST_AUTO_TEST_CASE(O8_wipes_a_table_with_a_set_force) {
+BOOST_AUTO_TEST_CASE(wipes_a_table_with_a_set_force) {
   Sim sim("wipe");
   const auto line = [&] { sim.target().y() = 0.15 - 0.06 * std::max(0.0, sim.d->time - 2); };
   sim.Run(2.5, {}, line);
@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(O8_wipes_a_table_with_a_set_force) {
   BOOST_TEST(std::abs(sim.d->sensordata[kStatusSize] - 15) < 0.05);
 }
 
-BOOST_AUTO_TEST_CASE(O9_sags_as_the_stiffness_predicts) {
+BOOST_AUTO_TEST_CASE(sags_as_the_stiffness_predicts) {
   Sim sim = WithLoad("osc", {{"stiffness", "500 500 800 20 20 20"}, {"stiffness_ctrl", "k"}});
   Weld(sim);
   sim.Run(3);
@@ -57,7 +57,7 @@ BOOST_AUTO_TEST_CASE(O9_sags_as_the_stiffness_predicts) {
   BOOST_TEST(Largest(sim.target() - sim.Hand() - Vector3d(0, 0, 9.81 / 1000)) < 2e-5);
 }
 
-BOOST_AUTO_TEST_CASE(O9_integral_action_removes_the_sag) {
+BOOST_AUTO_TEST_CASE(integral_action_removes_the_sag) {
   for (const auto& [controller, keys] :
        {std::pair{"osc", Keys{{"ki", "8"}}}, std::pair{"ilqr", Keys{}}}) {
     BOOST_TEST_INFO_SCOPE(controller);
@@ -71,7 +71,7 @@ BOOST_AUTO_TEST_CASE(O9_integral_action_removes_the_sag) {
   BOOST_TEST(plain.PositionError() > 0.01);
 }
 
-BOOST_AUTO_TEST_CASE(O9_integral_action_does_not_wind_up) {
+BOOST_AUTO_TEST_CASE(integral_action_does_not_wind_up) {
   std::array<VectorXd, 2> ends;
   for (const int on : {0, 1}) {
     Sim sim(Chain{.torque = 25}.Xml(), "osc", {{"ki", on == 1 ? "8" : "0"}});

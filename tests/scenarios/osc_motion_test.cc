@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(passive_forces_do_not_change_the_motion_under_any_integrato
   }
 }
 
-BOOST_AUTO_TEST_CASE(O3_a_step_is_straight_and_critically_damped) {
+BOOST_AUTO_TEST_CASE(a_step_is_straight_and_critically_damped) {
   Sim sim("robots/seven_joint", "osc");
   const Vector3d start = sim.Hand();
   sim.target().x() += 0.1;
@@ -115,7 +115,7 @@ BOOST_AUTO_TEST_CASE(feedforward_tracks_the_circle_under_every_integrator) {
              1.5e-3);
 }
 
-BOOST_AUTO_TEST_CASE(O6_the_posture_repeats_and_leaves_the_hand_alone) {
+BOOST_AUTO_TEST_CASE(the_posture_repeats_and_leaves_the_hand_alone) {
   Sim circling("robots/seven_joint", "osc", {{"feedforward", "true"}});
   const Vector3d start = circling.target();
   const auto move = [&] { circling.target() = OnCircle(start, circling.d->time); };

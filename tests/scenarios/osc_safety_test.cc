@@ -54,14 +54,14 @@ void CheckAtEveryScale(const std::string& model, double limit,
   }
 }
 
-BOOST_AUTO_TEST_CASE(O1_leaves_a_straight_start) {
+BOOST_AUTO_TEST_CASE(leaves_a_straight_start) {
   const std::string arm = Chain{.torque = 100, .straight = true}.Xml();
   CheckAtEveryScale(arm, 100, [](Sim& sim) { sim.AimAtJoints(0.2); });
   CheckAtEveryScale(arm, 100,
                     [](Sim& sim) { sim.target().z() -= 0.2; });  // Along the singular direction.
 }
 
-BOOST_AUTO_TEST_CASE(O1_leaves_a_straight_start_when_only_position_is_controlled) {
+BOOST_AUTO_TEST_CASE(leaves_a_straight_start_when_only_position_is_controlled) {
   for (const char* controller : kHandControllers) {
     for (const char* robot : {"robots/two_link", "robots/three_link"}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << robot);
@@ -73,7 +73,7 @@ BOOST_AUTO_TEST_CASE(O1_leaves_a_straight_start_when_only_position_is_controlled
   }
 }
 
-BOOST_AUTO_TEST_CASE(O1_on_the_iiwa_and_the_ur5e, *NeedsRobots()) {
+BOOST_AUTO_TEST_CASE(on_the_iiwa_and_the_ur5e, *NeedsRobots()) {
   CheckAtEveryScale(SharedRobot(kIiwa), 320, [](Sim& sim) { sim.AimAtJoints(0.2); });
   CheckAtEveryScale(SharedRobot(kIiwa), 320,
                     [](Sim& sim) { sim.target() += Vector3d(0.2, 0.1, -0.3); });
@@ -87,7 +87,7 @@ BOOST_AUTO_TEST_CASE(O1_on_the_iiwa_and_the_ur5e, *NeedsRobots()) {
   });
 }
 
-BOOST_AUTO_TEST_CASE(O1_the_torque_is_continuous_through_a_singularity) {
+BOOST_AUTO_TEST_CASE(the_torque_is_continuous_through_a_singularity) {
   Sim sim(Chain{.joints = 6, .straight = true}.Xml(), "osc");
   sim.target() += Vector3d(0.03, 0.02, -0.04);
   const auto largest_change = [&](int samples) {
@@ -118,7 +118,7 @@ void CheckStretchAndReturn(Sim& sim, const Vector3d& shoulder) {
   CHECK_REACHES(sim);
 }
 
-BOOST_AUTO_TEST_CASE(O2_stretches_for_a_far_target_and_comes_back) {
+BOOST_AUTO_TEST_CASE(stretches_for_a_far_target_and_comes_back) {
   for (const double step : {0.002, 0.02}) {
     BOOST_TEST_INFO_SCOPE(step);
     Sim sim("robots/seven_joint", "osc");
@@ -127,13 +127,13 @@ BOOST_AUTO_TEST_CASE(O2_stretches_for_a_far_target_and_comes_back) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(O2_on_the_panda_whose_elbow_must_not_fold_back, *NeedsRobots()) {
+BOOST_AUTO_TEST_CASE(on_the_panda_whose_elbow_must_not_fold_back, *NeedsRobots()) {
   Sim sim(SharedRobot(kPanda), "osc");
   sim.Reset("home");
   CheckStretchAndReturn(sim, {0, 0, 0.333});
 }
 
-BOOST_AUTO_TEST_CASE(O2_rests_against_a_joint_limit_and_comes_back) {
+BOOST_AUTO_TEST_CASE(rests_against_a_joint_limit_and_comes_back) {
   for (const auto& [robot, fold] : {std::pair{"robots/six_joint", 0.3},
                                     {"robots/seven_joint", 0.3},
                                     {"robots/six_joint", 0.9},
@@ -183,12 +183,12 @@ void CheckSaturatedStep(Sim& sim, const Vector3d& step) {
   BOOST_TEST(sim.Miss() == "");
 }
 
-BOOST_AUTO_TEST_CASE(O4_a_long_step_with_weak_motors) {
+BOOST_AUTO_TEST_CASE(a_long_step_with_weak_motors) {
   Sim sim(Chain{.torque = 25}.Xml(), "osc");
   CheckSaturatedStep(sim, {-0.15, 0.2, 0.1});
 }
 
-BOOST_AUTO_TEST_CASE(O4_half_a_metre_on_the_panda, *NeedsRobots()) {
+BOOST_AUTO_TEST_CASE(half_a_metre_on_the_panda, *NeedsRobots()) {
   Sim sim(SharedRobot(kPanda), "osc");
   sim.Reset("home");
   CheckSaturatedStep(sim, {-0.25, 0.4, 0.17});
@@ -224,7 +224,7 @@ BOOST_AUTO_TEST_CASE(a_far_target_is_approached_at_the_documented_speeds) {
   BOOST_TEST(std::abs(sim.d->qvel[1] - 5) < 0.02);
 }
 
-BOOST_AUTO_TEST_CASE(O5_half_turns_go_the_short_way) {
+BOOST_AUTO_TEST_CASE(half_turns_go_the_short_way) {
   for (const double degrees : {179.0, 180.0, 181.0}) {
     BOOST_TEST_INFO_SCOPE(degrees);
     std::array<VectorXd, 2> ends;
@@ -249,7 +249,7 @@ BOOST_AUTO_TEST_CASE(O5_half_turns_go_the_short_way) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(O5_a_target_that_keeps_turning) {
+BOOST_AUTO_TEST_CASE(a_target_that_keeps_turning) {
   Sim sim(Chain{}.Xml(), "osc", {{"feedforward", "true"}, {"posture_kp", "0"}});
   const Quaterniond start = sim.HandOrientation();
   const auto turn = [&] {
@@ -265,7 +265,7 @@ BOOST_AUTO_TEST_CASE(O5_a_target_that_keeps_turning) {
   BOOST_TEST(sim.d->qpos[6] > 19);
 }
 
-BOOST_AUTO_TEST_CASE(O10_the_whole_arm_avoids_an_obstacle) {
+BOOST_AUTO_TEST_CASE(the_whole_arm_avoids_an_obstacle) {
   for (const char* controller : kHandControllers) {
     for (const char* part : {"palm", "b3"}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << part);

@@ -36,7 +36,7 @@ Torques OnSampledSine(const char* controller, bool feedforward, double period, d
   return torques;
 }
 
-BOOST_AUTO_TEST_CASE(O7_feedforward_adds_no_kick_to_jumps) {
+BOOST_AUTO_TEST_CASE(feedforward_adds_no_kick_to_jumps) {
   for (const char* controller : kControllers) {
     for (const double period : {0.2, 0.5}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << period);
@@ -50,7 +50,7 @@ BOOST_AUTO_TEST_CASE(O7_feedforward_adds_no_kick_to_jumps) {
 
 // These targets are motions, and the arm needs torque to catch up when one starts at full speed.
 // After that, a sample must give much less of a step in the torque than without feed-forward.
-BOOST_AUTO_TEST_CASE(O7_feedforward_adds_no_kick_to_the_samples_of_a_motion) {
+BOOST_AUTO_TEST_CASE(feedforward_adds_no_kick_to_the_samples_of_a_motion) {
   for (const char* controller : {"osc", "joint"}) {
     for (const double period : {0.004, 0.05}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << period);

@@ -65,7 +65,7 @@ class Trip : public Sim {
   VectorXd goal_;
 };
 
-BOOST_AUTO_TEST_CASE(A_it_goes_round_a_post_that_it_would_hit) {
+BOOST_AUTO_TEST_CASE(it_goes_round_a_post_that_it_would_hit) {
   for (const char* controller : kControllers) {
     BOOST_TEST_INFO_SCOPE(controller);
     Trip plain(controller, kPost, {{"route", "false"}});
@@ -90,7 +90,7 @@ BOOST_AUTO_TEST_CASE(A_it_goes_round_a_post_that_it_would_hit) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_the_long_way_round_is_taken_if_a_limit_bars_the_short_one) {
+BOOST_AUTO_TEST_CASE(the_long_way_round_is_taken_if_a_limit_bars_the_short_one) {
   for (const char* controller : kHandControllers) {
     Sim sim(R"(<mujoco><compiler angle="radian"/><worldbody><body><joint range="-2.9 2.9"/>
         <geom type="capsule" fromto="0 0 0 .4 0 0" size=".02"/><site name="hand" pos=".4 0 0"/></body></worldbody></mujoco>)",
@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(A_the_long_way_round_is_taken_if_a_limit_bars_the_short_one
   }
 }
 
-BOOST_AUTO_TEST_CASE(O_a_free_straight_move_stays_straight) {
+BOOST_AUTO_TEST_CASE(a_free_straight_move_stays_straight) {
   Trip trip("osc", "");
   const Vector3d from = trip.Hand();
   const Vector3d move(-0.1, 0.35, 0.15);
@@ -114,7 +114,7 @@ BOOST_AUTO_TEST_CASE(O_a_free_straight_move_stays_straight) {
   BOOST_TEST(trip.Fault() == "");
 }
 
-BOOST_AUTO_TEST_CASE(O_a_smooth_target_is_tracked_as_without_the_key) {
+BOOST_AUTO_TEST_CASE(a_smooth_target_is_tracked_as_without_the_key) {
   Trip with("osc", "", {{"feedforward", "true"}});
   Trip without("osc", "", {{"feedforward", "true"}, {"route", "false"}, {"avoid_self", "true"}});
   for (Trip* trip : {&with, &without}) {
@@ -124,14 +124,14 @@ BOOST_AUTO_TEST_CASE(O_a_smooth_target_is_tracked_as_without_the_key) {
   BOOST_TEST(SameBits(with.m, with.d, without.d));
 }
 
-BOOST_AUTO_TEST_CASE(O_a_target_that_jumps_and_keeps_moving_is_caught) {
+BOOST_AUTO_TEST_CASE(a_target_that_jumps_and_keeps_moving_is_caught) {
   Trip trip("osc", "", {{"feedforward", "true"}});
   trip.target().y() -= 0.4;
   trip.Slide(trip.target() + Vector3d(0, 0.6, 0), 2);
   BOOST_TEST(trip.PositionError() < 2e-3);
 }
 
-BOOST_AUTO_TEST_CASE(A_an_arm_that_was_dragged_into_a_corner_gets_out) {
+BOOST_AUTO_TEST_CASE(an_arm_that_was_dragged_into_a_corner_gets_out) {
   for (const char* controller : kHandControllers) {
     Trip trip(controller, "<geom type='box' size='.3 .01 .3' pos='.42 .42 .3' euler='0 0 .785'/>");
     for (int step = 1; step <= 400; ++step) {
@@ -144,7 +144,7 @@ BOOST_AUTO_TEST_CASE(A_an_arm_that_was_dragged_into_a_corner_gets_out) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_a_new_target_in_mid_route_keeps_the_motion_smooth) {
+BOOST_AUTO_TEST_CASE(a_new_target_in_mid_route_keeps_the_motion_smooth) {
   for (const char* controller : {"osc", "joint"}) {
     for (const double when : {0.3, 0.6, 0.9}) {
       BOOST_TEST_INFO_SCOPE(controller << " after " << when << " s");
@@ -160,7 +160,7 @@ BOOST_AUTO_TEST_CASE(A_a_new_target_in_mid_route_keeps_the_motion_smooth) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_a_shove_leads_to_a_new_route) {
+BOOST_AUTO_TEST_CASE(a_shove_leads_to_a_new_route) {
   Trip trip("joint", kPost);
   trip.AimAtWaist(kBeyond);
   trip.Go(0.1);
@@ -173,7 +173,7 @@ BOOST_AUTO_TEST_CASE(A_a_shove_leads_to_a_new_route) {
   BOOST_TEST(trip.Fault() == "");
 }
 
-BOOST_AUTO_TEST_CASE(A_an_obstacle_that_moves_into_the_way_is_avoided) {
+BOOST_AUTO_TEST_CASE(an_obstacle_that_moves_into_the_way_is_avoided) {
   for (const char* controller : {"osc", "joint"}) {
     Trip trip(
         controller,
@@ -186,7 +186,7 @@ BOOST_AUTO_TEST_CASE(A_an_obstacle_that_moves_into_the_way_is_avoided) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_with_no_route_the_arm_waits_until_there_is_one) {
+BOOST_AUTO_TEST_CASE(with_no_route_the_arm_waits_until_there_is_one) {
   for (const char* controller : kControllers) {
     BOOST_TEST_INFO_SCOPE(controller);
     Trip trip(
@@ -204,7 +204,7 @@ BOOST_AUTO_TEST_CASE(A_with_no_route_the_arm_waits_until_there_is_one) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_a_search_that_finds_no_way_ends) {
+BOOST_AUTO_TEST_CASE(a_search_that_finds_no_way_ends) {
   Sim sim(R"(<mujoco><worldbody><geom size=".05" pos=".3 .3 0"/><body><joint range="-120 120"/>
       <geom type="capsule" fromto="0 0 0 .5 0 0" size=".02"/><site name="hand" pos=".5 0 0"/></body></worldbody></mujoco>)",
           "joint", {{"route", "true"}});
@@ -214,7 +214,7 @@ BOOST_AUTO_TEST_CASE(A_a_search_that_finds_no_way_ends) {
   BOOST_TEST(std::abs(sim.qpos()[0]) < 1e-9);
 }
 
-BOOST_AUTO_TEST_CASE(A_named_obstacles_keep_their_clearance_except_at_the_ends) {
+BOOST_AUTO_TEST_CASE(named_obstacles_keep_their_clearance_except_at_the_ends) {
   const std::string ghosts =
       "<geom name='post' type='cylinder' size='.04 .4' pos='.35 .35 .4' contype='0' "
       "conaffinity='0'/>"
@@ -242,7 +242,7 @@ BOOST_AUTO_TEST_CASE(A_named_obstacles_keep_their_clearance_except_at_the_ends) 
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_a_target_in_a_surface_is_pressed_on_and_not_left) {
+BOOST_AUTO_TEST_CASE(a_target_in_a_surface_is_pressed_on_and_not_left) {
   for (const char* controller : kHandControllers) {
     BOOST_TEST_INFO_SCOPE(controller);
     Trip trip(controller, kPost, {{"maxforce", "10"}});
@@ -258,7 +258,7 @@ BOOST_AUTO_TEST_CASE(A_a_target_in_a_surface_is_pressed_on_and_not_left) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A_a_rod_in_the_hand_is_kept_clear_too) {
+BOOST_AUTO_TEST_CASE(a_rod_in_the_hand_is_kept_clear_too) {
   Trip trip("osc",
             "<geom name='fence' type='box' size='.3 .01 .06' pos='.35 .35 .06' euler='0 0 .785'/>"
             "<body name='rod' pos='.48 0 .17'><freejoint/><geom name='rod' type='capsule' "
@@ -271,7 +271,7 @@ BOOST_AUTO_TEST_CASE(A_a_rod_in_the_hand_is_kept_clear_too) {
   BOOST_TEST(trip.PositionError() < 2e-3);
 }
 
-BOOST_AUTO_TEST_CASE(A_a_route_keeps_to_the_speeds_and_the_torques) {
+BOOST_AUTO_TEST_CASE(a_route_keeps_to_the_speeds_and_the_torques) {
   Trip trip("osc", kPost, {{"maxjointspeed", "0.7 1 1 1 1 1 1"}, {"maxspeed", "0.4"}});
   const double torque = 0.9;
   Eigen::Vector2d::Map(Row(trip.m->jnt_actfrcrange, trip.joints[0], 2)) =

@@ -34,7 +34,7 @@ std::string Arm(const char* integrator = "Euler") {
       .Xml();
 }
 
-BOOST_AUTO_TEST_CASE(A7_a_reset_is_a_fresh_start) {
+BOOST_AUTO_TEST_CASE(a_reset_is_a_fresh_start) {
   for (const auto& [controller, keys] : Variants()) {
     for (const char* keyframe : {"", "bent"}) {
       Sim used(Arm(), controller, keys);
@@ -51,7 +51,7 @@ BOOST_AUTO_TEST_CASE(A7_a_reset_is_a_fresh_start) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A8_branches_continue_alike) {
+BOOST_AUTO_TEST_CASE(branches_continue_alike) {
   for (const char* integrator : {"Euler", "RK4"}) {
     for (const auto& [controller, keys] : Variants()) {
       BOOST_TEST_INFO_SCOPE(controller << " " << integrator);
@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(a_forward_pass_changes_no_state) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(A13_an_overwritten_pose_or_a_zeroed_state_starts_afresh) {
+BOOST_AUTO_TEST_CASE(an_overwritten_pose_or_a_zeroed_state_starts_afresh) {
   for (const auto& [controller, keys] : Variants()) {
     for (const bool zeroed : {false, true}) {
       Sim used(Arm(), controller, keys);

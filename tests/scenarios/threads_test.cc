@@ -8,7 +8,7 @@
 namespace mjreach::test {
 BOOST_AUTO_TEST_SUITE(threads)
 
-BOOST_AUTO_TEST_CASE(L5_any_thread_count_and_any_load_give_the_same_bits) {
+BOOST_AUTO_TEST_CASE(any_thread_count_and_any_load_give_the_same_bits) {
   const auto run = [](const char* threads) {
     Sim sim(Chain{.joints = 4}.Xml(), "ilqr",
             {{"derivatives", "fd"}, {"threads", threads}, {"horizon", "0.3"}});
