@@ -155,6 +155,45 @@ BOOST_AUTO_TEST_CASE(a_control_with_no_effect_and_no_cost_does_no_harm) {
   BOOST_TEST(solver.Solve(problem, VectorXd::Zero(2), {.max_iterations = 500}).cost < 1e-15);
 }
 
+// One step of a unit mass, with the costs u² and q². Its first guess is u = 1.
+class SteeredMass : public ilqr::Problem {
+ public:
+  explicit SteeredMass(bool steers) : steers_(steers) {}
+
+  [[nodiscard]] ilqr::Shape GetShape() const override { return {2, 1, 1, 1.0, steers_}; }
+  double Step(int /*k*/, ilqr::ConstVector x, ilqr::ConstVector u, ilqr::Vector next) override {
+    next[1] = x[1] + u[0];
+    next[0] = x[0] + next[1];
+    return u[0] * u[0];
+  }
+  double FinalCost(ilqr::ConstVector x) override { return x[0] * x[0]; }
+  void Guess(int /*k*/, ilqr::ConstVector /*x*/, ilqr::Vector u) override { u[0] = 1; }
+  void Steer(int /*k*/, ilqr::ConstVector x, ilqr::ConstVector predicted, ilqr::Vector u) override {
+    u[0] = predicted[1] - x[1];
+    was_steered = true;
+  }
+
+  bool was_steered = false;
+
+ private:
+  bool steers_;
+};
+
+BOOST_AUTO_TEST_CASE(a_problem_gives_the_first_guess_and_steers_if_its_shape_says_so) {
+  for (const bool steers : {false, true}) {
+    SteeredMass problem(steers);
+    ilqr::Solver solver(problem.GetShape());
+    std::vector<ilqr::Iteration> history;
+    const ilqr::Result result = solver.Solve(problem, Eigen::Vector2d(1, 0), {.history = &history});
+    BOOST_TEST(problem.was_steered == steers);
+    BOOST_REQUIRE(history.size() == 2U);
+    BOOST_TEST(history[0].cost == 5);
+    BOOST_TEST(history[1].step == 1);
+    BOOST_TEST(std::abs(result.cost - 0.5) < 1e-9);
+    BOOST_TEST(result.seconds.derivatives + result.seconds.backward + result.seconds.rollouts > 0);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(misuse_is_reported) {
   DoubleWell problem;
   ilqr::Solver solver(problem.GetShape());

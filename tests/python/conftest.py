@@ -1,5 +1,6 @@
 """Fixtures for the tests of the package, the command, the windows, the workbook and the site."""
 
+import ctypes
 import os
 import shutil
 import subprocess
@@ -14,6 +15,7 @@ import mjreach
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MJREACH_BUILD", ROOT / "build"))
 SITE = BUILD / "docs" / "html"
+STORED = ROOT / "tests" / "stored"
 
 URDF = """<robot name="toy">
   <link name="base"/>
@@ -67,6 +69,24 @@ def load(path, keyframe=None):
         mujoco.mj_resetDataKeyframe(model, data, keyframe)
     mujoco.mj_forward(model, data)
     return model, data
+
+
+class Plugin(ctypes.Structure):
+    """The first fields of MuJoCo's mjpPlugin, which its Python bindings leave out."""
+
+    _fields_ = [
+        ("name", ctypes.c_char_p),
+        ("nattribute", ctypes.c_int),
+        ("attributes", ctypes.POINTER(ctypes.c_char_p)),
+    ]
+
+
+def registered_keys(controller):
+    """The keys of mjreach.CONTROLLER, from the engine's registry."""
+    get_plugin = ctypes.CDLL(BUILD / "lib" / "libmjreach.so").mjp_getPlugin
+    get_plugin.restype = ctypes.POINTER(Plugin)
+    plugin = get_plugin(f"mjreach.{controller}".encode(), None).contents
+    return {key.decode() for key in plugin.attributes[: plugin.nattribute]}
 
 
 @pytest.fixture(autouse=True)

@@ -97,9 +97,27 @@ def test_what_is_kept_and_what_is_dropped(servos, through):
 def test_joint_takes_the_keyframes_positions(servos):
     command("attach", servos, "--body", "palm", "--controller", "joint", "-o", "scene.xml")
     model, data = load("scene.xml", 0)
+    assert (model.nmocap, model.nsensor) == (1, 0)  # The robot's own prop, and no target.
     assert model.key_ctrl[0, [2, 0, 4]].tolist() == [0.1, 0.6, 0.7]
     mujoco.mj_step(model, data, 1000)
     assert np.allclose(data.qpos[:3], [0.1, 0.6, 0.7], atol=1e-4)
+
+
+@pytest.mark.parametrize("through", ["command", "python"])
+def test_the_name_starts_every_new_name(robot, through):
+    if through == "command":
+        options = "--body gripper --controller ilqr --name left --set horizon=0.5 --status"
+        command("attach", robot, *options.split(), "--output", "scene.xml")
+        model, _ = load("scene.xml")
+    else:
+        spec = mujoco.MjSpec.from_file(str(robot))
+        mjreach.attach(spec, None, "gripper", "ilqr", "left", horizon=0.5, status=True)
+        model = spec.compile()
+    assert model.sensor("left_status").dim == 16
+    assert model.body("left_target").mocapid >= 0
+    assert model.site("left_hand").bodyid == model.body("gripper").id
+    assert model.actuator("joint7").trnid[0] == model.joint("joint7").id
+    assert mjreach.plan(model, mujoco.MjData(model), "left").time[-1] == pytest.approx(0.5)
 
 
 def test_the_scene_can_move_with_its_robot(servos):

@@ -6,13 +6,14 @@ import os
 import resource
 import shutil
 import tempfile
+import tomllib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import mujoco
 import numpy as np
 import pytest
-from conftest import command, load
+from conftest import ROOT, command, load
 
 import mjreach
 
@@ -22,9 +23,23 @@ def read_csv(name):
         return list(csv.reader(file))
 
 
+def columns(joints, *kinds):
+    return [f"{kind}:{joint}" for kind in kinds for joint in joints]
+
+
+def assert_fields(report, **types):
+    assert {name: type(report[name]) for name in types} == types
+
+
 @pytest.mark.parametrize("verb", ["attach", "check", "run", "plan", "models"])
 def test_help_has_an_example(verb):
     assert f"Example:\n  mjreach {verb}" in command(verb, "--help").stdout
+
+
+def test_the_version_and_a_wrong_command_line():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert command("--version").stdout.startswith(f"mjreach {project['version']}")
+    command("run", "demo", "--no-such-flag", expect=2)
 
 
 def test_models_lists_scenes_that_load():
@@ -79,6 +94,62 @@ def test_run_reports_what_a_plain_loop_gives():
     assert arm["settling_time_s"] == pytest.approx(rows[rows[:, 3] > 1e-3][-1, 0] + 0.002)
     assert "torque (N·m)" in "".join(ElementTree.parse("a.svg").getroot().itertext())
     assert f"{arm['settling_time_s']:.3f} s" in command(*words).stdout
+
+
+def test_run_has_the_documented_fields_and_columns():
+    words = ["run", "two_link_ilqr", "--name", "arm", "--seconds", 2, "--json", "--csv", "a.csv"]
+    report = json.loads(command(*words).stdout)
+    assert_fields(report, seconds=float, steps=int, real_time_factor=float)
+    assert (report["seconds"], report["steps"]) == (2, 1000)
+    (arm,) = report["instances"]
+    assert_fields(
+        arm,
+        position_error_m=float,
+        orientation_error_rad=float,
+        settling_time_s=float,
+        saturated_share=float,
+        peak_hand_speed_m_s=float,
+    )
+    joints = ["shoulder", "elbow"]
+    labels = [arm[field] for field in ("name", "plugin", "condition", "derivatives", "joints")]
+    assert labels == ["arm", "mjreach.ilqr", "following", "analytic", joints]
+
+    heading, *rows = read_csv("a.csv")
+    errors = columns(["arm"], "position_error", "orientation_error", "saturation")
+    assert heading == ["time", *errors, *columns(joints, "qpos", "torque")]
+    assert float(rows[-1][1]) == pytest.approx(arm["position_error_m"])
+
+
+def test_a_short_run_from_a_numbered_keyframe_has_not_settled():
+    words = ["run", "two_link_osc", "--key", 1, "--seconds", 0.01, "--json"]
+    assert json.loads(command(*words).stdout)["instances"][0]["settling_time_s"] is None
+
+
+def test_plan_has_the_documented_fields_and_columns():
+    words = ["plan", "two_link_ilqr", "--key", "target1", "--target", -0.05, 0.4, 0, "--json"]
+    report = json.loads(command(*words, "--csv", "a.csv").stdout)
+    assert_fields(
+        report,
+        cost=float,
+        iterations=int,
+        converged=bool,
+        falls_short=bool,
+        position_error_m=float,
+        orientation_error_rad=float,
+        derivatives=str,
+    )
+    assert set(report["seconds"]) == {"total", "derivatives", "backward", "rollouts"}
+    assert set(report["history"][0]) == {"cost", "regularization", "step", "seconds", "violation"}
+    joints = ["shoulder", "elbow"]
+    assert (report["timestep"], report["joints"]) == (0.02, joints)
+    shapes = [np.shape(report[field]) for field in ("qpos", "qvel", "torque", "hand", "gains")]
+    assert shapes == [(41, 2), (41, 2), (40, 2), (41, 3), (40, 2, 4)]
+    assert report["hand"][-1] == pytest.approx([-0.05, 0.4, 0], abs=1e-3)
+
+    heading, *rows = read_csv("a.csv")
+    assert heading == ["time", *columns(joints, "qpos", "qvel", "torque"), *columns("xyz", "hand")]
+    assert rows[-1][5:7] == ["", ""]
+    assert json.loads(command(*words, "--max-iterations", 2).stdout)["iterations"] == 2
 
 
 def test_plan_agrees_with_python():

@@ -47,6 +47,23 @@ def test_cmake_install_then_find_package():
     assert converts_a_urdf(prefix / "bin" / "mjreach")
 
 
+def test_the_documented_headers_are_installed_and_programs_can_use_them():
+    prefix = Path("prefix").resolve()
+    run("cmake", "--install", BUILD, "--prefix", prefix)
+    page = (ROOT / "docs" / "reference" / "cpp.md").read_text()
+    documented = re.findall(r"^\| `(mjreach/[\w/]+\.h)` \|", page, re.MULTILINE)
+    include = prefix / "include"
+    installed = {path.relative_to(include).as_posix() for path in include.rglob("*.h")}
+    assert installed == {*documented, "mjreach/export.h"}
+
+    options = [f"-DCMAKE_PREFIX_PATH={prefix}", f"-DMJREACH_PYTHON={sys.executable}"]
+    run("cmake", "-S", ROOT / "tests" / "installed", "-B", "out", *options)
+    run("cmake", "--build", "out")
+    models = prefix / "share" / "mjreach" / "models"
+    run("out/from_c", models / "rpp_osc.xml", env=CLEAN)
+    run("out/calls", models / "robots" / "six_joint.xml", env=CLEAN)
+
+
 def test_a_plugin_folder_as_simulate_scans_it():
     Path("mujoco_plugin").mkdir()
     shutil.copy(BUILD / "lib" / "libmjreach.so", "mujoco_plugin")

@@ -44,6 +44,16 @@ def test_the_status_names_are_the_headers():
         assert re.search(rf"k{item.name.title().replace('_', '')} = {item.value},", header)
 
 
+def test_scene_path_finds_each_bundled_file_and_refuses_other_names():
+    models = ROOT / "models"
+    for file in (*models.glob("*.xml"), *models.glob("robots/*.xml")):
+        path = mjreach.scene_path(name=file.relative_to(models).with_suffix("").as_posix())
+        assert isinstance(path, str)
+        assert file.samefile(path)
+    with pytest.raises(ValueError, match="nowhere"):
+        mjreach.scene_path("nowhere")
+
+
 def test_plan_leaves_the_data_alone_and_its_parts_fit():
     model, data = load(mjreach.scene_path("seven_joint_ilqr"))
     mujoco.mj_step(model, data, 30)
@@ -59,6 +69,11 @@ def test_plan_leaves_the_data_alone_and_its_parts_fit():
     assert np.linalg.norm(plan.hand[-1] - data.mocap_pos[0]) == pytest.approx(plan.position_error)
     assert len(plan.history) == plan.iterations + 1
     assert plan.history["cost"][-1] == plan.cost
+    assert plan.joints == tuple(f"joint{number}" for number in range(1, 8))
+    assert plan.time == pytest.approx(np.linspace(0, 0.8, 41))
+    assert plan.orientation_error < 0.01
+    assert plan.history.dtype.names == ("cost", "regularization", "step", "seconds")
+    assert set(plan.seconds) == {"total", "derivatives", "backward", "rollouts"}
     assert mjreach.plan(model, data, max_iterations=2).iterations == 2
 
 

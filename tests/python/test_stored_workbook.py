@@ -1,4 +1,4 @@
-"""A learner's folder, with progress.json at format 1, opens whole."""
+"""A learner's folder, as release 0.1.0 wrote it with progress.json at format 1, opens whole."""
 
 import json
 import os
@@ -7,24 +7,24 @@ import sys
 from pathlib import Path
 
 import pytest
-from released import BUILD, HERE, ROOT, run
+from conftest import BUILD, ROOT, STORED, run
 
-STORED = HERE / "solutions"
+FOLDER = STORED / "0.1.0" / "solutions"
 ATTEMPT = "01_transforms/planar_hand"  # Wrong, after two hints.
 
-pytestmark = pytest.mark.skipif(not STORED.exists(), reason="a handout has no solved exercises")
+pytestmark = pytest.mark.skipif(not FOLDER.exists(), reason="a handout has no solved exercises")
 
 
-def learn(*words, expect=0):
+def learn(*words):
     environment = os.environ | {"PYTHONPATH": str(ROOT / "lessons")}
     command = [sys.executable, "-m", "learn", "--workspace", "mine", "--build", BUILD]
-    return run(*command, *words, expect=expect, env=environment)
+    return run(*command, *words, env=environment).stdout
 
 
 @pytest.fixture
 def records():
-    shutil.copytree(STORED, "mine")
-    progress = json.loads((STORED / "progress.json").read_text())
+    shutil.copytree(FOLDER, "mine")
+    progress = json.loads((FOLDER / "progress.json").read_text())
     assert progress["format"] == 1
     return progress["exercises"]
 
@@ -44,7 +44,7 @@ def test_marks_hints_and_files_are_kept(records):
         assert any(line[: len(words)] == words for line in lines), name
         assert Path("mine", f"{name}.cc").is_file()
     for name in (*solved(records), ATTEMPT):
-        assert Path("mine", f"{name}.cc").read_bytes() == (STORED / f"{name}.cc").read_bytes()
+        assert Path("mine", f"{name}.cc").read_bytes() == (FOLDER / f"{name}.cc").read_bytes()
     assert "hint 2 of" in learn("hint", "planar_hand")
 
 

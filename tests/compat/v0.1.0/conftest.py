@@ -1,8 +1,0 @@
-"""Runs each test in a folder of its own."""
-
-import pytest
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
