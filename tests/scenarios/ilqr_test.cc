@@ -93,11 +93,21 @@ BOOST_AUTO_TEST_CASE(it_leaves_a_singularity_at_which_it_has_been_holding) {
   CHECK_REACHES(sim);
 }
 
+// The target lies beyond the shoulder's range, so the weight pulls the plan against the limit.
 BOOST_AUTO_TEST_CASE(no_weight_weakens_the_ranges) {
-  Sim sim("robots/seven_joint", "ilqr", {{"w_limits", "0"}, {"w_obstacles", "1"}});
-  sim.target().y() += 0.25;
-  sim.m->jnt_range[1] = 0.1;
-  BOOST_TEST(Columns(MakePlan(sim.m, sim.d).qpos, 7).row(0).maxCoeff() <= 0.1);
+  for (const char* key : {"w_position", "w_final_position"}) {
+    BOOST_TEST_INFO_SCOPE(key);
+    Sim sim("robots/two_link", "ilqr", {{key, "1e12"}});
+    const double limit = sim.qpos()[0] + 0.1;
+    sim.AimAtPose(sim.qpos() + Eigen::Vector2d(0.5, 0));
+    BOOST_TEST(Columns(MakePlan(sim.m, sim.d).qpos, 2).row(0).maxCoeff() > limit + 0.3);
+    sim.m->jnt_limited[0] = true;
+    Row(sim.m->jnt_range, 0, 2)[0] = -limit;
+    Row(sim.m->jnt_range, 0, 2)[1] = limit;
+    const double furthest = Columns(MakePlan(sim.m, sim.d).qpos, 2).row(0).maxCoeff();
+    BOOST_TEST(furthest <= limit);
+    BOOST_TEST(furthest > limit - 1e-3);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(other_objects_do_not_change_the_plan) {

@@ -28,9 +28,6 @@ DerivativesKey ReadDerivatives(const Config& config) {
 
 UserWeights ReadWeights(const Config& config) {
   const auto weight = [&config](const char* key) { return config.Number(key, {0, 1e15}); };
-  // These two weigh nothing, since limits and obstacles are constraints, but a scene may set them.
-  const bool has_limits = weight("w_limits").has_value();
-  const bool has_obstacles = weight("w_obstacles").has_value();
   return {weight("w_effort"),
           weight("w_velocity"),
           weight("w_position"),
@@ -38,8 +35,7 @@ UserWeights ReadWeights(const Config& config) {
           weight("w_posture"),
           weight("w_final_position"),
           weight("w_final_orientation"),
-          weight("w_final_velocity"),
-          has_limits || has_obstacles};
+          weight("w_final_velocity")};
 }
 
 int ReadSteps(const Config& config, double timestep, int dofs) {

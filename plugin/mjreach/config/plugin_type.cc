@@ -5,7 +5,6 @@
 namespace mjreach {
 namespace {
 
-// A saved mjModel holds an instance's values in this order, so new keys go at the end.
 constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed", "route"};
 
 constexpr std::array kOscKeys{"site",        "target",     "axes",          "frame",
@@ -36,8 +35,6 @@ constexpr std::array kIlqrKeys{"site",
                                "w_final_position",
                                "w_final_orientation",
                                "w_final_velocity",
-                               "w_limits",
-                               "w_obstacles",
                                "avoid_self",
                                "maxforce",
                                "ki",

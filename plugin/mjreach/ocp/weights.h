@@ -13,13 +13,12 @@ namespace mjreach {
 struct UserWeights {
   std::optional<double> effort, velocity, position, orientation, posture;
   std::optional<double> final_position, final_orientation, final_velocity;
-  bool has_unused = false;  ///< Whether `w_limits` or `w_obstacles` is set.
 
   [[nodiscard]] bool AnyOrientation() const { return orientation || final_orientation; }
 
   [[nodiscard]] bool Any() const {
     return effort || velocity || position || orientation || posture || final_position ||
-           final_orientation || final_velocity || has_unused;
+           final_orientation || final_velocity;
   }
 };
 
