@@ -29,11 +29,7 @@ void Config::Reject(const char* key, const std::string& problem) const {
 
 std::string Config::Text(const char* key) const {
   const char* value = mj_getPluginConfig(m_, instance_, key);
-  // A binary model from an earlier release has no values for the newer keys.
-  const bool is_last = instance_ + 1 == m_->nplugin;
-  const char* end =
-      m_->plugin_attr + (is_last ? m_->npluginattr : m_->plugin_attradr[instance_ + 1]);
-  return value == nullptr || value >= end ? "" : Trim(value);
+  return value == nullptr ? "" : Trim(value);
 }
 
 std::vector<double> Config::Parse(const char* key, int count, bool may_be_scalar, Range range,
