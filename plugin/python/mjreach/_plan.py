@@ -67,8 +67,8 @@ class Plan:
     derivatives: str
     history: NDArray[np.void]
     seconds: dict[str, float]
-    violation: float = 0.0
-    feasible: bool = True
+    violation: float
+    feasible: bool
 
 
 def _pack(waypoints: Iterable[Waypoint]) -> list[float]:
