@@ -45,6 +45,14 @@ file(GLOB sources CONFIGURE_DEPENDS */*_test.cc)
 list(FILTER sources EXCLUDE REGEX "/(threads|memory)_test.cc$")
 mjreach_sources(main_tests all ${sources})
 
+# A locale with a decimal comma, for config_test.cc. Few Linux systems have one installed.
+set(locales "${CMAKE_CURRENT_BINARY_DIR}/locales")
+if(NOT APPLE AND NOT EXISTS "${locales}/de_DE.UTF-8/LC_NUMERIC")
+  file(MAKE_DIRECTORY "${locales}")
+  execute_process(COMMAND localedef -i de_DE -f UTF-8 "${locales}/de_DE.UTF-8" OUTPUT_QUIET ERROR_QUIET)
+endif()
+target_compile_definitions(main_tests PRIVATE MJREACH_TEST_LOCALES="${locales}")
+
 # These are a program of their own, so that a build with ThreadSanitizer need not compile the rest.
 add_suites(thread_tests SUITES threads)
 target_sources(thread_tests PRIVATE scenarios/threads_test.cc)

@@ -19,10 +19,10 @@ system_packages() {
     core) echo g++ cmake ninja-build python3-venv libeigen3-dev libglfw3-dev libcli11-dev \
       libfmt-dev nlohmann-json3-dev libgl1 ;;
     docs) echo doxygen doxygen-awesome-css libjs-katex jsxgraph libosmesa6 ;;
-    test) echo libboost-test-dev git make xvfb xdotool libgl1-mesa-dri \
+    test) echo libboost-test-dev locales git make xvfb xdotool libgl1-mesa-dri \
       "$(browser_package)" ;;
-    aarch64) echo g++-aarch64-linux-gnu qemu-user libboost-test-dev ;;
-    libc++) echo clang libc++-dev libc++abi-dev ;;
+    aarch64) echo g++-aarch64-linux-gnu qemu-user libboost-test-dev locales ;;
+    libc++) echo clang libc++-dev libc++abi-dev locales ;;
     slim) echo debootstrap ;;
     fuzz) echo clang libclang-rt-dev ;;
   esac

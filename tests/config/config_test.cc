@@ -1,6 +1,7 @@
 // Configuration as people type it.
 
 #include <clocale>
+#include <cstdlib>
 #include <locale>
 
 #include "mjreach/config/text.h"
@@ -64,19 +65,34 @@ BOOST_AUTO_TEST_CASE(untidy_values_mean_the_clean_ones) {
              Outcome("ilqr", {{"mode", "reach"}, {"derivatives", "fd"}}));
 }
 
-BOOST_AUTO_TEST_CASE(a_decimal_comma_locale_changes_nothing) {
+// Gives the C and C++ libraries a decimal comma while it lives.
+class DecimalComma {
+ public:
+  DecimalComma() {
+    std::locale::global(std::locale(std::locale::classic(), new Comma));
+    if (std::setlocale(LC_ALL, "de_DE.UTF-8") != nullptr) return;
+    setenv("LOCPATH", MJREACH_TEST_LOCALES, 1);
+    std::setlocale(LC_ALL, "de_DE.UTF-8");
+    unsetenv("LOCPATH");
+  }
+  DecimalComma(const DecimalComma&) = delete;
+  DecimalComma& operator=(const DecimalComma&) = delete;
+  ~DecimalComma() { std::locale::global(std::locale::classic()); }
+
+ private:
   struct Comma : std::numpunct<char> {
     [[nodiscard]] char do_decimal_point() const override { return ','; }
   };
+};
+
+BOOST_AUTO_TEST_CASE(a_decimal_comma_locale_changes_nothing) {
   const VectorXd clean = Outcome("osc", {{"dampratio", "0.5"}});
-  const std::locale before = std::locale::global(std::locale(std::locale::classic(), new Comma));
-  std::setlocale(LC_ALL, "de_DE.UTF-8");  // The C library's too, where that locale is installed.
-  const VectorXd foreign = Outcome("osc", {{"dampratio", "0.5"}});
-  const std::string shown = FormatNumber(0.5);
-  std::locale::global(before);
-  std::setlocale(LC_ALL, "C");
-  BOOST_TEST(foreign == clean);
-  BOOST_TEST(shown == "0.5");
+  const DecimalComma locale;
+  BOOST_REQUIRE_MESSAGE(
+      *std::localeconv()->decimal_point == ',',
+      "There is no locale de_DE.UTF-8. Install the package locales, and run CMake again.");
+  BOOST_TEST(Outcome("osc", {{"dampratio", "0.5"}}) == clean);
+  BOOST_TEST(FormatNumber(0.5) == "0.5");
 }
 
 BOOST_AUTO_TEST_CASE(bad_values_name_the_key_the_value_and_what_is_allowed) {
