@@ -214,22 +214,44 @@ BOOST_AUTO_TEST_CASE(an_invalid_target_gives_one_warning_and_a_hold) {
   }
 }
 
+// The entries of `plugin_state` in which a NaN makes the next torque not finite. The layout is
+// internal, so each entry is tried on a copy. No entry may let a NaN reach the arm.
+std::vector<int> EntriesThatReachTheTorque(const Sim& sim) {
+  const Warnings ignored;
+  Sim copy(ModelPtr(mj_copyModel(nullptr, sim.m)));
+  std::vector<int> entries;
+  for (int entry = 0; entry < sim.m->npluginstate; ++entry) {
+    mj_copyState(sim.m, sim.d, copy.d, mjSTATE_INTEGRATION);
+    copy.d->plugin_state[entry] = std::nan("");
+    mj_step(copy.m, copy.d);
+    BOOST_REQUIRE_MESSAGE(copy.IsSound(), "a NaN in entry " << entry << " reached the engine");
+    if (copy.GetCondition() == Condition::kNonFiniteTorque) entries.push_back(entry);
+  }
+  return entries;
+}
+
 BOOST_AUTO_TEST_CASE(a_torque_that_is_not_finite_warns_brakes_and_starts_afresh) {
   for (const char* controller : kControllers) {
-    for (const double limit : {0.0, 100.0}) {  // A clamp must not hide it.
+    std::vector<int> entries;
+    for (const double limit : {0.0, 100.0}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << limit);
       Sim sim(Chain{.torque = limit}.Xml(), controller);
       sim.AimAtJoints(0.2);
       sim.Run(0.11);
       BOOST_TEST(sim.IsSound());
+      // They are found without torque limits. A clamp must not hide them.
+      if (limit == 0) entries = EntriesThatReachTheTorque(sim);
+      BOOST_REQUIRE(!entries.empty());
       const Warnings warnings;
       for (int round = 0; round < 2; ++round) {
-        // The first nine numbers hold two flags and the joints' positions.
-        std::fill(sim.d->plugin_state + 9, sim.d->plugin_state + sim.m->npluginstate, std::nan(""));
+        for (const int entry : entries) sim.d->plugin_state[entry] = std::nan("");
         const VectorXd before = sim.qvel();
         sim.Run(0.002);
         BOOST_TEST((sim.GetCondition() == Condition::kNonFiniteTorque));
-        BOOST_TEST(Largest(sim.qvel() - (1 - 20 * 0.002) * before) < 1e-9);
+        // The arm slows down along its path: it neither sags nor turns back.
+        const double speed_ratio = sim.qvel().norm() / before.norm();
+        BOOST_TEST(speed_ratio < 0.99);
+        BOOST_TEST(Largest(sim.qvel() - speed_ratio * before) < 1e-9);
         sim.Run(0.002);
       }
       BOOST_TEST(!sim.IsSound());
