@@ -74,6 +74,38 @@ BOOST_AUTO_TEST_CASE(every_controller_drives_every_linkage) {
   }
 }
 
+// Each actuator gets less than it would use on the way, but more than it needs to hold the arm.
+BOOST_AUTO_TEST_CASE(every_linkage_keeps_to_its_torque_limits) {
+  for (const Linkage& linkage : kLinkages) {
+    for (const char* controller : kControllers) {
+      BOOST_TEST_INFO_SCOPE(linkage.name << ", " << controller);
+      Sim sim(Crane(std::string(kMimic) + kStiff + linkage.elements), controller);
+      const VectorXd goal = Eigen::Map<const VectorXd>(linkage.goal.data(), 5);
+      const Eigen::Map<const VectorXd> force(sim.d->actuator_force, sim.m->nactuator);
+      sim.Run(0.1);
+      VectorXd holding = force.cwiseAbs();
+      VectorXd peak = holding;
+      sim.AimAtPose(goal);
+      sim.Run(3, [&] { peak = peak.cwiseMax(force.cwiseAbs()); });
+      holding = holding.cwiseMax(force.cwiseAbs());
+
+      for (const int actuator : sim.actuators) {
+        const double limit = std::max(1.2 * holding[actuator], 0.5 * peak[actuator]) + 0.01;
+        sim.m->actuator_forcelimited[actuator] = true;
+        Row(sim.m->actuator_forcerange, actuator, 2)[0] = -limit;
+        Row(sim.m->actuator_forcerange, actuator, 2)[1] = limit;
+      }
+      sim.Reset();
+      sim.AimAtPose(goal);
+      double saturation = 0;
+      sim.Run(4, [&] { saturation = std::max(saturation, sim.Status(kSaturation)); });
+      BOOST_TEST(saturation > 0);
+      BOOST_TEST(sim.IsSound());
+      BOOST_TEST(sim.Miss() == "");
+    }
+  }
+}
+
 BOOST_AUTO_TEST_CASE(the_hand_arrives_although_soft_equalities_stretch) {
   for (const char* controller : kHandControllers) {
     Sim sim(Crane(std::string(kMimic) + kLinkages[1].elements), controller);

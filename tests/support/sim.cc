@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <numeric>
 #include <sstream>
 
 #include "mjreach/arm/coupling.h"
@@ -35,6 +34,29 @@ ModelPtr Build(const std::string& model, const std::string& controller, const Ke
     Attach(spec.get(), options);
   }
   return Compile(spec.get());
+}
+
+// The part of the engine's gravity compensation that counts against a joint's torque limit.
+double ActuatedGravcomp(const mjModel* m, const mjData* d, int joint) {
+  return m->jnt_actgravcomp[joint] ? d->qfrc_gravcomp[m->jnt_dofadr[joint]] : 0;
+}
+
+// The least and the most that an actuator may exert on its joint or its tendon, after the gear.
+std::array<double, 2> ForceRange(const mjModel* m, const mjData* d, int actuator) {
+  std::array range{-HUGE_VAL, HUGE_VAL};
+  const auto narrow = [&range](const mjtNum* limits, double gear, double used) {
+    const auto [least, most] = std::minmax({gear * limits[0] - used, gear * limits[1] - used});
+    range = {std::max(range[0], least), std::min(range[1], most)};
+  };
+  if (m->actuator_forcelimited[actuator])
+    narrow(Row(m->actuator_forcerange, actuator, 2), Gear(m, actuator), 0);
+  const int id = *Row(m->actuator_trnid, actuator, 2);
+  if (m->actuator_trntype[actuator] == mjTRN_TENDON) {
+    if (m->tendon_actfrclimited[id]) narrow(Row(m->tendon_actfrcrange, id, 2), 1, 0);
+  } else if (m->jnt_actfrclimited[id]) {
+    narrow(Row(m->jnt_actfrcrange, id, 2), 1, ActuatedGravcomp(m, d, id));
+  }
+  return range;
 }
 
 }  // namespace
@@ -90,10 +112,7 @@ Sim::Sim(ModelPtr model)
   }
   for (const int actuator : actuators)
     joints.push_back(m->dof_jntid[Transmission(m, actuator).begin()->first]);
-  coupled_ = !actuators.empty() && !Coupling(m, actuators).map().IsIdentity();
-  from_root_ = actuators;
-  std::sort(from_root_.begin(), from_root_.end(),
-            [this](int a, int b) { return ActuatedJoint(m, a) < ActuatedJoint(m, b); });
+  if (instance_ >= 0) coupling_ = std::make_shared<const Coupling>(m, actuators);
   Reset();
 }
 
@@ -213,29 +232,34 @@ bool Sim::IsSound() const {
   return sound_;
 }
 
+// It must not allocate, since memory_test.cc counts the allocations of Run().
 bool Sim::LawTorqueIsSound() const {
   const std::span<const double> torque = ReadLawTorque(d, instance_);
-  if (coupled_) return std::isfinite(std::accumulate(torque.begin(), torque.end(), 0.0));
-  if (torque.size() != from_root_.size()) return false;
-  for (std::size_t j = 0; j < torque.size(); ++j) {
-    const int actuator = from_root_[j];
-    const int joint = ActuatedJoint(m, actuator);
-    const int dof = m->jnt_dofadr[joint];
-    if (!std::isfinite(torque[j])) return false;
-    // Where gravity and the other forces alone exceed a limit, a law may ask for what they take.
-    const double unavoidable = d->qfrc_bias[dof] - d->qfrc_passive[dof];
-    const auto within = [&](double value, const mjtNum* range, double gear) {
-      const auto [lower, upper] = std::minmax({gear * range[0], gear * range[1], unavoidable});
-      const double rounding = 1e-12 * (upper - lower);
-      return value >= lower - rounding && value <= upper + rounding;
-    };
-    const double gravcomp = m->jnt_actgravcomp[joint] ? d->qfrc_gravcomp[dof] : 0;
-    if ((m->actuator_forcelimited[actuator] &&
-         !within(torque[j], Row(m->actuator_forcerange, actuator, 2), Gear(m, actuator))) ||
-        (m->jnt_actfrclimited[joint] &&
-         !within(torque[j] + gravcomp, Row(m->jnt_actfrcrange, joint, 2), 1))) {
+  if (std::ssize(torque) != coupling_->size()) return false;
+
+  // Actuators that share a coordinate add their strength.
+  JointVector lower = JointVector::Zero(coupling_->size());
+  JointVector upper = lower;
+  for (const Motor& motor : coupling_->motors()) {
+    const auto [least, most] = ForceRange(m, d, motor.actuator);
+    lower[motor.coordinate] += std::min(motor.ratio * least, motor.ratio * most);
+    upper[motor.coordinate] += std::max(motor.ratio * least, motor.ratio * most);
+  }
+
+  // Where gravity and the other forces alone exceed a limit, a law may ask for what they take.
+  const Joints& moved = coupling_->joints();
+  JointVector unavoidable(std::ssize(moved));
+  for (Eigen::Index i = 0; i < unavoidable.size(); ++i) {
+    unavoidable[i] = d->qfrc_bias[moved[i].dof] - d->qfrc_passive[moved[i].dof] -
+                     ActuatedGravcomp(m, d, moved[i].id);
+  }
+  coupling_->map().Project(unavoidable);
+
+  for (int j = 0; j < coupling_->size(); ++j) {
+    const auto [least, most] = std::minmax({lower[j], upper[j], unavoidable[j]});
+    const double rounding = 1e-12 * (most - least);
+    if (!std::isfinite(torque[j]) || torque[j] < least - rounding || torque[j] > most + rounding)
       return false;
-    }
   }
   return true;
 }

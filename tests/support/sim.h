@@ -5,11 +5,16 @@
 #include <Eigen/Geometry>
 #include <functional>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "mjreach/arm/engine_pointers.h"
 #include "mjreach/status.h"
+
+namespace mjreach {
+class Coupling;
+}
 
 namespace mjreach::test {
 
@@ -78,8 +83,7 @@ class Sim {
   [[nodiscard]] VectorXd Speed() const;
 
   /// Whether, in every step of Run() so far, the law's own torque was finite and within its limits
-  /// before anything checked or clamped it, and the engine has not blown up. For coupled joints it
-  /// only has to be finite.
+  /// before anything checked or clamped it, and the engine has not blown up.
   [[nodiscard]] bool IsSound() const;
 
   /// The engine's Jacobian of the hand over all degrees of freedom, and its rate.
@@ -123,9 +127,8 @@ class Sim {
   ModelPtr model_;
   DataPtr data_, scratch_;
   int instance_ = -1;
-  std::vector<int> from_root_;  // `actuators`, in the order of their joints.
+  std::shared_ptr<const Coupling> coupling_;
   bool sound_ = true;
-  bool coupled_ = false;
   int target_ = -1;
   bool target_is_site_ = false;
 };
