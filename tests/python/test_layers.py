@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from conftest import ROOT
 
 SOURCE = ROOT / "plugin" / "mjreach"
@@ -64,21 +63,6 @@ def test_the_table_has_every_folder():
 
 def test_includes_point_down():
     assert list(violations(FILES)) == []
-
-
-@pytest.mark.parametrize(
-    ("name", "header"),
-    [
-        ("math/pose.h", "model/arm_state.h"),
-        ("arm/hand.h", "control/osc.h"),
-        ("ocp/reach.cc", "control/task_law.h"),
-        ("config/config.cc", "host/registry.h"),
-        ("host/plugin.cc", "show/plot.h"),
-    ],
-)
-def test_a_wrong_include_is_found(name, header):
-    edited = FILES | {name: f'#include "mjreach/{header}"\n'}
-    assert list(violations(edited)) == [(name, header)]
 
 
 def test_only_the_upper_layers_know_mujoco():

@@ -7,11 +7,15 @@ from pathlib import Path
 import mujoco
 import numpy as np
 import pytest
-from conftest import ROOT, command, python
+from conftest import ROOT, command, python, registered_keys
 
 import mjreach
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs" / "manual").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    *sorted((ROOT / "docs" / "manual").glob("*.md")),
+]
 
 # Set-up commands, which .ci/run and test_install.py run in their own ways, and windows.
 ELSEWHERE = (
@@ -79,20 +83,11 @@ def test_python_examples_run(page, robot):
 
 
 @pytest.mark.parametrize("plugin", ["osc", "ilqr", "joint"])
-def test_every_registered_key_is_in_the_manual(plugin):
-    source = (ROOT / "plugin" / "mjreach" / "config" / "plugin_type.cc").read_text()
-    keys = re.findall(
-        r'"(\w+)"', re.search(rf"k{plugin.title()}Keys{{(.*?)}}", source, re.DOTALL)[1]
-    )
-    config = "".join(f'<config key="{key}" value="1"/>' for key in keys)
-    mujoco.MjSpec.from_string(
-        f'<mujoco><extension><plugin plugin="mjreach.{plugin}">'
-        f'<instance name="a">{config}</instance></plugin></extension></mujoco>'
-    )
+def test_the_manual_lists_the_registered_keys(plugin):
     page = (ROOT / "docs" / "manual" / f"{plugin}.md").read_text()
-    in_tables = re.findall(r"^\| (?:`(\w+)`)? ?\| ?(?:`(w_\w+)`)?", page, re.MULTILINE)
-    assert len(keys) >= 3
-    assert set(keys) <= {key for row in in_tables for key in row}
+    tables = re.findall(r"^\| (?:key|running) \|.*\n((?:\|.*\n)+)", page, re.MULTILINE)
+    rows = re.findall(r"^\| (?:`(\w+)`)? ?\| ?(?:`(w_\w+)`)?", "".join(tables), re.MULTILINE)
+    assert {key for row in rows for key in row if key} == registered_keys(plugin)
 
 
 @pytest.mark.parametrize(

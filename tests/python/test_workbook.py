@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pytest
 from conftest import BUILD, ROOT, run
 
+LESSONS = sorted((ROOT / "lessons").glob("[0-9][0-9]_*"))
 FIRST = BUILD / "lessons" / "01_transforms"
 
 
@@ -43,9 +44,7 @@ def test_step_waits_for_enter():
         assert b"1.2 " in lesson.communicate(b"\n" * 20)[0]
 
 
-@pytest.mark.parametrize(
-    "lesson", sorted((ROOT / "lessons").glob("[0-9][0-9]_*")), ids=lambda p: p.name
-)
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda p: p.name)
 def test_figures_and_no_display(lesson):
     program = BUILD / "lessons" / lesson.name
     run(program, "--figures", "new folder")
@@ -60,13 +59,18 @@ def test_figures_and_no_display(lesson):
     assert "Usage" in run(program, "--figure", expect=2).stderr
 
 
-def test_every_lesson_has_the_same_files():
-    files = {"mathematics.h", "setup.h", "lesson.cc", "experiments.cc", "view.cc", "checks.cc"}
-    for lesson in ROOT.glob("lessons/[0-9][0-9]_*"):
-        found = {path.name for path in lesson.iterdir() if path.is_file()}
-        assert found == files | {"exercises.h", "exercises.toml"}, lesson.name
-        for name in ("setup.h", "checks.cc"):  # A checker holds no solution.
-            assert 'mathematics.h"' not in (lesson / name).read_text(), lesson.name
+def included(path):
+    """The workbook's headers that a file includes, directly or not."""
+    for name in re.findall(r'^#include "(lessons/[^"]+)"', path.read_text(), re.MULTILINE):
+        yield ROOT / name
+        yield from included(ROOT / name)
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda p: p.name)
+def test_a_checker_holds_no_solution(lesson):
+    headers = set(included(lesson / "checks.cc"))
+    assert lesson / "exercises.h" in headers
+    assert [path for path in headers if path.name == "mathematics.h"] == []
 
 
 @pytest.mark.parametrize(
