@@ -12,6 +12,7 @@
 
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
+#include "lessons/common/table.h"
 
 namespace joint_control {
 
@@ -20,8 +21,8 @@ using workbook::Arm;
 using workbook::Lesson;
 using workbook::Motion;
 using workbook::Plot;
+using workbook::Rows;
 using workbook::Sample;
-using Rows = std::vector<std::vector<std::string>>;
 
 inline constexpr double kStiffness = 20;  ///< K (N m/rad)
 inline constexpr double kDamping = 2;     ///< D (N m s/rad)

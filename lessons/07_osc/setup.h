@@ -13,6 +13,7 @@
 
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
+#include "lessons/common/table.h"
 
 namespace osc {
 
@@ -23,11 +24,12 @@ using workbook::InSpace;
 using workbook::kThreeLinks;
 using workbook::kTwoLinks;
 using workbook::Lesson;
+using workbook::Millimetres;
 using workbook::OnWall;
 using workbook::PlanarArm;
 using workbook::Plot;
+using workbook::Rows;
 using workbook::Sample;
-using Rows = std::vector<std::vector<std::string>>;
 
 /// The tolerance for results that differ by rounding alone.
 inline constexpr double kRounding = 1e-11;
@@ -108,8 +110,6 @@ inline double FinalError(const Reaches& reaches) {
     largest = std::max(largest, reach.Error(reach.motion.Last()).norm());
   return largest;
 }
-
-inline std::string Millimetres(double metres) { return fmt::format("{:.3f}", 1000 * metres); }
 
 /// Adds the hand's paths to a plot, under one name.
 inline void DrawPaths(Plot& plot, const std::string& name, const Reaches& reaches,

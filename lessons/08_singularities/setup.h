@@ -17,12 +17,14 @@
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace singularities {
 
 using workbook::kForearm;
 using workbook::kUpperArm;
 using workbook::PlanarState;
+using workbook::Rows;
 using workbook::Sample;
 
 inline constexpr double kKp = 100;                       ///< The hand's position gain, 1/s².
@@ -191,8 +193,6 @@ inline Eigen::Matrix2Xd UnitCircle(int sides) {
   }
   return points;
 }
-
-using Rows = std::vector<std::vector<std::string>>;
 
 inline std::string ThreeDigits(double value) { return fmt::format("{:.3g}", value); }
 

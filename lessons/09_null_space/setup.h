@@ -14,10 +14,12 @@
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace null_space {
 
 using workbook::PlanarState;
+using workbook::Rows;
 using workbook::Sample;
 
 inline constexpr const char* kModel = workbook::kThreeLinks.model;
@@ -52,8 +54,6 @@ inline double WristAngle(const Sample& at) { return at.q[2]; }
 inline Eigen::Vector2d DisturbanceAtRest(workbook::Arm& arm, const Eigen::VectorXd& torque) {
   return arm.HandAcceleration(torque).head<2>();
 }
-
-using Rows = std::vector<std::vector<std::string>>;
 
 /// For each named torque P u0, its component along `n` and the disturbance that it causes.
 inline Rows TorqueTable(workbook::Arm& arm, const Eigen::Vector3d& n,

@@ -13,6 +13,7 @@
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace lqr {
 
@@ -29,6 +30,7 @@ using workbook::Lesson;
 using workbook::List;
 using workbook::Motion;
 using workbook::Plot;
+using workbook::Rows;
 using workbook::Sample;
 
 /// The next state, f(x, u).
@@ -160,8 +162,6 @@ inline Linearisation LineariseOneSided(const Dynamics& f, const VectorXd& x, con
 }
 
 // Tables.
-
-using Rows = std::vector<std::vector<std::string>>;
 
 inline std::string Cell(double value, int decimals) {
   return std::isfinite(value) ? fmt::format("{:.{}f}", value, decimals) : "diverges";

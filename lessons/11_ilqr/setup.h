@@ -12,6 +12,7 @@
 #include "lessons/common/lesson.h"
 #include "lessons/common/planar.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace ilqr {
 
@@ -25,6 +26,7 @@ using workbook::List;
 using workbook::Motion;
 using workbook::PlanarArm;
 using workbook::Plot;
+using workbook::Rows;
 
 // Any size up to the three-link arm's six states. With a largest size, Eigen needs no heap.
 using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::ColMajor, 6, 1>;
@@ -139,8 +141,6 @@ inline void DrawPath(Plot& plot, const std::string& name, const Eigen::Matrix2Xd
                      Plot::Style style = Plot::Style::kLine) {
   plot.series.push_back({name, List(path.row(0)), List(path.row(1)), style});
 }
-
-using Rows = std::vector<std::vector<std::string>>;
 
 void Experiments(workbook::Lesson& lesson);
 void View();

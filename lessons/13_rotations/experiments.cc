@@ -9,22 +9,20 @@
 #include "lessons/13_rotations/setup.h"
 #include "lessons/common/lesson.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace rotations {
 namespace {
 
 using workbook::Arm;
+using workbook::Fixed;
 using workbook::kSevenJoints;
 using workbook::Lesson;
 using workbook::Motion;
 using workbook::Plot;
+using workbook::Rows;
 using workbook::Sample;
 using workbook::Simulate;
-using Rows = std::vector<std::vector<std::string>>;
-
-std::string Fixed(double value, int decimals = 2) {
-  return fmt::format("{:.{}f}", value, decimals);
-}
 
 void Law(Lesson& lesson) {
   lesson.Step("law", "Six-axis OSC");

@@ -154,7 +154,7 @@ void DriveArm(Check& check, decltype(TimeSegment)& answer) {
   check.Require(deepest < 0, "Your arm hits a post, although the segments are free.");
   check.Require(miss < 5e-4, fmt::format("Your hand ends {} mm from the target. It should be "
                                          "within 0.5 mm.",
-                                         routes::Millimetres(miss)));
+                                         routes::Millimetres(miss, 1)));
   Plot plot = routes::ConfigurationPlot("The arm's motion past the posts");
   routes::DrawPaths(plot, "obstacles", routes::Hatching(clearance, 40, 100));
   routes::DrawPaths(plot, "reference", {path});

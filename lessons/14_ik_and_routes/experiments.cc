@@ -180,7 +180,7 @@ void Resolution(Lesson& lesson, Scene& scene) {
   for (const double resolution : {0.2, 0.1, 0.03, 0.01}) {
     const auto [sampled, bound] = CheckSegment(from, to, resolution);
     rows.push_back(
-        {fmt::format("{:.0f}", 1000 * resolution), Millimetres(sampled), Millimetres(bound)});
+        {fmt::format("{:.0f}", 1000 * resolution), Millimetres(sampled, 1), Millimetres(bound, 1)});
     highest = std::max(highest, bound);
   }
   lesson.Table(rows);
@@ -370,7 +370,7 @@ void PluginRoute(Lesson& lesson, Scene& scene, const Path& path) {
   const auto row = [&](const char* name, const Path& each, double duration) {
     return std::vector<std::string>{name, fmt::format("{:.2f}", Length(each)),
                                     fmt::format("{:.2f}", duration),
-                                    Millimetres(LeastAlong(scene.Engine(), each))};
+                                    Millimetres(LeastAlong(scene.Engine(), each), 1)};
   };
   lesson.Table({{"", "length (rad)", "time (s)", "least clearance (mm)"},
                 row("this lesson", path, ours.duration),

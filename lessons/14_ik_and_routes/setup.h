@@ -18,6 +18,7 @@
 #include "lessons/common/planar.h"
 #include "lessons/common/sampler.h"
 #include "lessons/common/simulate.h"
+#include "lessons/common/table.h"
 
 namespace routes {
 
@@ -30,7 +31,8 @@ using workbook::kUpperArm;
 using workbook::Plot;
 using workbook::Sampler;
 
-using Rows = std::vector<std::vector<std::string>>;
+using workbook::Millimetres;
+using workbook::Rows;
 
 /// Configurations (rad), joined by straight segments.
 using Path = std::vector<VectorXd>;
@@ -125,8 +127,6 @@ inline Path Configurations(const workbook::Motion& motion) {
   for (const workbook::Sample& at : motion.samples) path.push_back(at.q);
   return path;
 }
-
-inline std::string Millimetres(double metres) { return fmt::format("{:.1f}", 1000 * metres); }
 
 /// The stretches in which the arm collides, along `rows` lines of constant shoulder angle.
 inline std::vector<Path> Hatching(const ClearanceFunction& clearance, int rows, int columns = 400) {

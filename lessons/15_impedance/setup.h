@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "lessons/common/planar.h"
+#include "lessons/common/table.h"
 
 namespace workbook {
 class Lesson;
@@ -26,20 +27,17 @@ using Eigen::Vector2d;
 using Eigen::VectorXd;
 using mjreach::show::Plot;
 using workbook::Arm;
+using workbook::Fixed;
 using workbook::kThreeLinks;
 using workbook::kTwoLinks;
 using workbook::Motion;
 using workbook::PlanarState;
+using workbook::Rows;
 using workbook::Sample;
-using Rows = std::vector<std::vector<std::string>>;
 
 inline constexpr double kRounding = 1e-10;
 inline constexpr double kKp = 100;  ///< Lesson 7's gains, 1/s² and 1/s.
 inline constexpr double kKv = 20;
-
-inline std::string Fixed(double value, int decimals = 2) {
-  return fmt::format("{:.{}f}", value, decimals);
-}
 
 /// The two-link arm in a vertical plane, with gravity along -y.
 inline Arm UprightArm(double timestep = 0.002) {

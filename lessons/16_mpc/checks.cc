@@ -1,5 +1,7 @@
 // Lesson 16: checks against simulation, the dual QP and enumeration, and the capstone's trials.
 
+#include "lessons/16_mpc/active_set.h"
+#include "lessons/16_mpc/capstone_trial.h"
 #include "lessons/16_mpc/exercises.h"
 #include "lessons/16_mpc/setup.h"
 #include "lessons/checker/check.h"

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "lessons/16_mpc/capstone_demo.h"
 #include "lessons/16_mpc/mathematics.h"
 #include "lessons/16_mpc/setup.h"
 #include "lessons/common/lesson.h"
@@ -144,8 +145,8 @@ void PluginController(Lesson& lesson) {
   };
   Rows rows{{"", "top speed (rad/s)", "arrival (s)", "miss under load (mm)"}};
   const auto add = [&](const char* name, const Motion& calm, const Motion& loaded) {
-    rows.push_back({name, Fixed(calm.Largest(FastestJoint)), Fixed(Arrival(calm), 2),
-                    Fixed(MissInMm(loaded.Last()))});
+    rows.push_back({name, Fixed(calm.Largest(FastestJoint), 3), Fixed(Arrival(calm), 2),
+                    Fixed(MissInMm(loaded.Last()), 3)});
   };
   const Motion calm = run("12", Undisturbed);
   const Motion loaded = run("12", Load);
@@ -166,8 +167,8 @@ void PluginController(Lesson& lesson) {
   arm.SetState(arm.q(), Vector2d(-4, 0));
   const mjreach::Plan too_fast = mjreach::MakePlan(arm.model(), arm.data());
   const auto row = [](const char* name, const mjreach::Plan& plan) -> std::vector<std::string> {
-    return {name, plan.feasible ? "yes" : "no", Fixed(plan.violation),
-            Fixed(1000 * plan.position_error)};
+    return {name, plan.feasible ? "yes" : "no", Fixed(plan.violation, 3),
+            Fixed(1000 * plan.position_error, 3)};
   };
   lesson.Table({{"start", "feasible", "violation (rad/s)", "miss (mm)"},
                 row("at rest", from_rest),
@@ -207,7 +208,7 @@ void CapstoneScene(Lesson& lesson) {
   const Failure failure = trial.Mark();
   lesson.Table({{"verdict", failure.id.empty() ? "passed" : failure.message},
                 {"distance from the goal (mm)", Fixed(1000 * trial.Miss(), 2)},
-                {"yaw error (rad)", Fixed(trial.YawError())}});
+                {"yaw error (rad)", Fixed(trial.YawError(), 3)}});
   lesson.Check("requirements that are not met", failure.id.empty() ? 0 : 1, 0, 0);
   lesson.Figure("capstone", trial.Draw("The plugin's attempt"));
 }

@@ -5,6 +5,7 @@
 #include <functional>
 #include <utility>
 
+#include "lessons/16_mpc/active_set.h"
 #include "lessons/16_mpc/mathematics.h"
 #include "lessons/16_mpc/setup.h"
 #include "mjreach/ilqr/solver.h"
@@ -83,7 +84,7 @@ void RecedingHorizon(Lesson& lesson) {
   const auto gain = [](const Problem& p) {
     return MatrixXd{{Mpc().Control(p, Vector2d(1, 0))[0], Mpc().Control(p, Vector2d(0, 1))[0]}};
   };
-  const auto text = [](const MatrixXd& K) { return Fixed(K(0)) + "  " + Fixed(K(1)); };
+  const auto text = [](const MatrixXd& K) { return Fixed(K(0), 3) + "  " + Fixed(K(1), 3); };
   const MatrixXd steady = Gain(Cart(1), SteadyCostToGo(Cart(1)));
   Rows rows{{"N", "gain with W_N = 0", "gain with W_N = V"}};
   double from_riccati = 0;
@@ -113,9 +114,9 @@ void WithConstraints(Lesson& lesson) {
   const CartRun clipped([&](const VectorXd& x) -> VectorXd { return K * x; });
   const CartRun planned = RunMpc(cart).first;
   lesson.Table({{"", "top speed (m/s)", "furthest (m)"},
-                {"limit", Fixed(kSpeed), Fixed(kWall)},
-                {"clipped LQR", Fixed(clipped.TopSpeed()), Fixed(clipped.Furthest())},
-                {"MPC, N = 30", Fixed(planned.TopSpeed()), Fixed(planned.Furthest())}});
+                {"limit", Fixed(kSpeed, 3), Fixed(kWall, 3)},
+                {"clipped LQR", Fixed(clipped.TopSpeed(), 3), Fixed(clipped.Furthest(), 3)},
+                {"MPC, N = 30", Fixed(planned.TopSpeed(), 3), Fixed(planned.Furthest(), 3)}});
   lesson.Check("MPC reaches both limits, and passes neither",
                {planned.TopSpeed(), planned.Furthest()}, {kSpeed, kWall}, 1e-6);
   lesson.CheckAbove("clipped LQR passes the wall by (m)", clipped.Furthest() - kWall, 0.5);
@@ -193,8 +194,8 @@ void Feasibility(Lesson& lesson) {
       if (at_rest) cart.terminal = SpeedLimit(1, 0);
       const auto [run, infeasible] = RunMpc(cart);
       rows.push_back({fmt::format("N = {}{}", steps, at_rest ? ", ends at rest" : ""),
-                      std::to_string(infeasible), Fixed(run.TopSpeed()), Fixed(run.Furthest()),
-                      Fixed(run.cost, 1)});
+                      std::to_string(infeasible), Fixed(run.TopSpeed(), 3),
+                      Fixed(run.Furthest(), 3), Fixed(run.cost, 1)});
       if (steps == 10) plot.Line(at_rest ? "ends at rest" : "free end", run.position, run.speed);
       if (!at_rest && steps <= 10) fewest_without = std::min(fewest_without, infeasible);
       if (at_rest) most_with = std::max(most_with, infeasible);
@@ -227,7 +228,7 @@ void Stability(Lesson& lesson) {
   Rows rows{{"time (s)"}, {"least cost"}};
   for (const int k : {0, 10, 20, 30, 40, 50}) {
     rows[0].push_back(Fixed(run.time[k], 0));
-    rows[1].push_back(Fixed(least[k]));
+    rows[1].push_back(Fixed(least[k], 3));
   }
   lesson.Table(rows);
   lesson.Check("the cost of the whole run is the first plan's", run.cost, least[0], 1e-5);

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "lessons/16_mpc/capstone_demo.h"
 #include "lessons/16_mpc/mathematics.h"
 #include "lessons/16_mpc/setup.h"
 #include "mjreach/show/window.h"

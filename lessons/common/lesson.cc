@@ -113,7 +113,7 @@ void Lesson::Show(const std::string& name, const Value& value) {
   PrintResult(value.Text("  " + name));
 }
 
-void Lesson::Table(const std::vector<std::vector<std::string>>& rows) {
+void Lesson::Table(const Rows& rows) {
   std::vector<std::size_t> widths;
   for (const auto& row : rows) {
     widths.resize(std::max(widths.size(), row.size()));

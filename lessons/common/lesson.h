@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "lessons/common/table.h"
 #include "lessons/common/value.h"
 #include "mjreach/show/plot.h"
 
@@ -39,7 +40,7 @@ class Lesson {
   void Show(const std::string& name, const Value& value);
 
   /// Prints columns. The first row is the heading.
-  void Table(const std::vector<std::vector<std::string>>& rows);
+  void Table(const Rows& rows);
 
   /// Passes if no entry of `computed` is further than `tolerance` from `expected`.
   void Check(const std::string& name, const Value& computed, const Value& expected,
