@@ -45,6 +45,14 @@ file(GLOB sources CONFIGURE_DEPENDS */*_test.cc)
 list(FILTER sources EXCLUDE REGEX "/(threads|memory)_test.cc$")
 mjreach_sources(main_tests all ${sources})
 
+# A locale with a decimal comma, for config_test.cc. Few Linux systems have one installed.
+set(locales "${CMAKE_CURRENT_BINARY_DIR}/locales")
+if(NOT APPLE AND NOT EXISTS "${locales}/de_DE.UTF-8/LC_NUMERIC")
+  file(MAKE_DIRECTORY "${locales}")
+  execute_process(COMMAND localedef -i de_DE -f UTF-8 "${locales}/de_DE.UTF-8" OUTPUT_QUIET ERROR_QUIET)
+endif()
+target_compile_definitions(main_tests PRIVATE MJREACH_TEST_LOCALES="${locales}")
+
 # These are a program of their own, so that a build with ThreadSanitizer need not compile the rest.
 add_suites(thread_tests SUITES threads)
 target_sources(thread_tests PRIVATE scenarios/threads_test.cc)
@@ -67,11 +75,11 @@ add_executable(bench EXCLUDE_FROM_ALL bench/bench.cc)
 target_link_libraries(bench PRIVATE test_support)
 target_compile_options(bench PRIVATE -O2)
 
-# The compatibility tests build these as a user would. They are listed here for clang-tidy.
-file(GLOB sources compat/*/programs/*.cc compat/*/solutions/*/*.cc)
-add_library(compat_sources OBJECT EXCLUDE_FROM_ALL ${sources})
-target_link_libraries(compat_sources PRIVATE test_support)
-target_compile_options(compat_sources PRIVATE -Wno-unused-parameter)
+# The Python tests build these as a user would. They are listed here for clang-tidy.
+file(GLOB sources installed/*.cc stored/*/solutions/*/*.cc)
+add_library(user_sources OBJECT EXCLUDE_FROM_ALL ${sources})
+target_link_libraries(user_sources PRIVATE test_support)
+target_compile_options(user_sources PRIVATE -Wno-unused-parameter)
 
 # The program fuzz_NAME, with a CTest test that replays its corpus. Only these link libFuzzer.
 function(add_fuzzer name)
@@ -106,9 +114,10 @@ if(pytest_missing OR MJREACH_SANITIZE OR CMAKE_CROSSCOMPILING)
   message(STATUS "The Python tests are left out: they need pytest, and a native build without sanitizers.")
   return()
 endif()
-set(modules install attach repairs urdf check host command package manual layers qp ik route)
+set(modules install attach repairs urdf check host command package manual layers qp ik route
+  keys status stored_scenes)
 if(MJREACH_LESSONS)
-  list(APPEND modules windows workbook learn)
+  list(APPEND modules windows workbook learn stored_workbook)
 endif()
 if(MJREACH_HAS_DOCS)
   list(APPEND modules site figures)
@@ -124,12 +133,10 @@ endfunction()
 foreach(module IN LISTS modules)
   add_pytest(python_${module} python/test_${module}.py)
 endforeach()
-add_pytest(compat_interface compat -k "not test_learner")
 if(MJREACH_LESSONS)
-  add_pytest(compat_learner compat -k test_learner)
   # Software rendering needs the whole machine to keep up with the mouse.
   set_tests_properties(python_windows PROPERTIES RUN_SERIAL ON)
-  set_tests_properties(python_learn compat_learner PROPERTIES RESOURCE_LOCK build_tree)
+  set_tests_properties(python_learn python_stored_workbook PROPERTIES RESOURCE_LOCK build_tree)
 endif()
 if(MJREACH_HAS_DOCS)
   set_tests_properties(python_site python_figures PROPERTIES FIXTURES_REQUIRED site)

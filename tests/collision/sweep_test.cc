@@ -160,10 +160,7 @@ double LeastGap(const Sim& sim, const FrozenArm& arm, const QuadraticCurve& curv
       for (int geom = 0; geom < other; ++geom) {
         const std::optional<double> margin = ContactMargin(sim.m, geom, other);
         if (!margin || sim.m->geom_bodyid[other] == 0) continue;
-        const GeomPair pair{other, geom, *margin};
-        if (const auto witness = FindWitness(sim.m, sim.d, pair, 0.05)) {
-          least = std::min(least, witness->Room());
-        }
+        least = std::min(least, mj_geomDistance(sim.m, sim.d, other, geom, 0.1, nullptr) - *margin);
       }
     }
   }
@@ -190,7 +187,7 @@ BOOST_AUTO_TEST_CASE(a_curve_passes_if_it_keeps_its_gap_throughout) {
       const JointVector from = arm.Sample(shares);
       const JointVector corner = from + 0.2 * (arm.Sample(shares) - from);
       const JointVector to = corner + 0.2 * (arm.Sample(shares) - corner);
-      if (geometry.Narrowest(from, kGap) || geometry.Narrowest(to, kGap)) continue;
+      if (geometry.Tightest(from, {kGap}) || geometry.Tightest(to, {kGap})) continue;
       const auto curve = trial % 2 == 0 ? QuadraticCurve::Line(from, to)
                                         : QuadraticCurve::Bezier(from, corner, to);
       const bool is_free = checker.IsFree(curve);

@@ -31,11 +31,11 @@ double Apart(const JointVector& a, const JointVector& b) { return Largest(a - b)
 // Solves twice, since steering takes its weights from the last step.
 Limits::Solution Limit(const ArmState& arm, const JointVector& acceleration, const TaskState* hand,
                        std::span<const DistanceConstraint> distances = {}) {
-  Limits limits({20, Two(kInfinity, kInfinity)}, ArmScale::None(2), 1);
+  Limits limits({20, Two(kInfinity, kInfinity)}, {1, 1, Two(1, 1), Two(1, 1)}, 1);
   Limits::Solution solution;
   for (int step = 0; step < 2; ++step) {
-    limits.Update(arm);
-    solution = limits.Solve(arm, {acceleration, 20, hand, distances},
+    limits.Update(arm, limits.errors());
+    solution = limits.Solve(arm, {acceleration, 20, hand, distances, hand != nullptr},
                             {arm.lower_torque - arm.bias, arm.upper_torque - arm.bias, Two(0, 0)});
   }
   return solution;

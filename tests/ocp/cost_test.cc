@@ -59,10 +59,15 @@ struct Fixture {
         dynamics(sim.m, coupling),
         hand(sim.m, coupling, dynamics.undriven(), sim.site,
              {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
-        obstacles(sim.m, coupling, hand.site().Body(sim.m), {{sim.Id(mjOBJ_GEOM, "ball")}, 2}),
-        planner(sim.m, coupling, hand, obstacles, {weights, 0.05, kSteps, {}, {}, waypoints}) {
-    obstacles.Update(sim.m, sim.d, -1);
+        margins(
+            {sim.m,
+             Dofs(coupling.joints()),
+             hand.site().Body(sim.m),
+             {hand.scale().reach, {sim.Id(mjOBJ_GEOM, "ball")}, 2, CollisionSettings::Self::kNone}},
+            margin_state),
+        planner(sim.m, coupling, hand, margins, {weights, 0.05, kSteps, {}, {}, waypoints}) {
     Scramble(sim, random);
+    margins.Capture(sim.m, sim.d, true);
     dynamics.Read(sim.m, sim.d, arm);
     const JointVector zero = JointVector::Zero(kMaxJoints);
     hand.Read(sim.m, sim.d, arm, zero, zero, task);
@@ -106,7 +111,8 @@ struct Fixture {
   Coupling coupling;
   ArmDynamics dynamics;
   Hand hand;
-  Obstacles obstacles;
+  Margins::State margin_state{0};
+  Margins margins;
   ReachPlanner planner;
   ArmState arm;
   TaskState task;

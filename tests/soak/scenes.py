@@ -89,14 +89,14 @@ def add_payload(spec, random, site, heaviest):
     load.add_freejoint(name="load")
     load.add_geom(name="load", type=GEOM.mjGEOM_BOX, size=size, mass=mass)
     load.add_site(name="grip", pos=[0, 0, -size[2] - 0.025])
-    spec.add_equality(
+    weld = spec.add_equality(
         type=mujoco.mjtEq.mjEQ_WELD,
         objtype=mujoco.mjtObj.mjOBJ_SITE,
         name1=site,
         name2="grip",
         solref=[0.01, 1],
-        data=[0] * 10 + [1],
     )
+    weld.data[10] = 1
     return mass
 
 

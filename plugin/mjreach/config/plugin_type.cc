@@ -5,9 +5,9 @@
 namespace mjreach {
 namespace {
 
-// A saved mjModel holds an instance's values in this order, so new keys go at the end.
-constexpr std::array kJointKeys{"kp", "dampratio", "feedforward", "maxjointspeed", "route",
-                                "ki", "obstacles", "clearance",   "avoid_self"};
+constexpr std::array kJointKeys{"kp",          "dampratio",     "ki",
+                                "feedforward", "maxjointspeed", "obstacles",
+                                "clearance",   "avoid_self",    "route"};
 
 constexpr std::array kOscKeys{"site",        "target",     "axes",          "frame",
                               "kp",          "stiffness",  "dampratio",     "ki",
@@ -37,8 +37,6 @@ constexpr std::array kIlqrKeys{"site",
                                "w_final_position",
                                "w_final_orientation",
                                "w_final_velocity",
-                               "w_limits",
-                               "w_obstacles",
                                "avoid_self",
                                "maxforce",
                                "ki",
