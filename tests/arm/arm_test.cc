@@ -147,8 +147,9 @@ BOOST_AUTO_TEST_CASE(what_blocks_the_hand_is_the_engines_constraint_force) {
       sim.Run(0.02);
       mj_forward(sim.m, sim.d);
       const Coupling coupling = FirstMotors(sim.m, 7);
-      InteractionReader reader(sim.m, coupling, sim.site);
-      const Interaction& interaction = reader.Read(sim.m, sim.d);
+      InteractionReader reader(sim.m, coupling, {mjOBJ_SITE, sim.site});
+      reader.Read(sim.m, sim.d);
+      const Interaction& interaction = reader.interaction();
       const Eigen::Map<VectorXd> torque(sim.d->qfrc_constraint, 7);
       BOOST_TEST((interaction.is_touching && Largest(torque) > 0.1));
       BOOST_TEST(Largest(interaction.blocking - torque) < 1e-9);

@@ -68,7 +68,7 @@ BOOST_AUTO_TEST_CASE(the_sensor_has_the_documented_layout) {
     sim.SetTargetOrientation(Eigen::AngleAxisd(0.3, Vector3d::UnitX()) * sim.HandOrientation());
     mj_forward(sim.m, sim.d);
     const Eigen::Map<VectorXd> status(sim.d->sensordata, sim.m->sensor_dim[0]);
-    BOOST_REQUIRE(status.size() == 16);
+    BOOST_REQUIRE(status.size() == 17);
     BOOST_TEST(std::abs(status[0] - sim.PositionError()) < 1e-12);
     BOOST_TEST(std::abs(status[1] - 0.3) < 1e-12);
     BOOST_TEST((status[3] > 0.1 && status[3] < 1));

@@ -235,7 +235,7 @@ BOOST_AUTO_TEST_CASE(a_torque_that_is_not_finite_warns_brakes_and_starts_afresh)
     std::vector<int> entries;
     for (const double limit : {0.0, 100.0}) {
       BOOST_TEST_INFO_SCOPE(controller << " " << limit);
-      Sim sim(Chain{.torque = limit}.Xml(), controller);
+      Sim sim(Chain{.torque = limit}.Xml(), controller, {{"ki", "12"}});
       sim.AimAtJoints(0.2);
       sim.Run(0.11);
       BOOST_TEST(sim.IsSound());

@@ -94,10 +94,16 @@ BOOST_AUTO_TEST_CASE(nothing_winds_up_against_a_weld_or_a_lock) {
               controller, keys);
       sim.d->eq_active[1] = true;
       sim.target().z() -= 0.02;
-      sim.Run(1.5);
-      const double early = Largest(Eigen::Map<VectorXd>(sim.d->qfrc_constraint, 7));
-      sim.Run(1);
-      BOOST_TEST(Largest(Eigen::Map<VectorXd>(sim.d->qfrc_constraint, 7)) < 1.2 * early + 0.1);
+      // A reach starts again and again, so its force comes in bursts.
+      const auto peak_force = [&] {
+        double peak = 0;
+        sim.Run(1,
+                [&] { peak = std::max(peak, Largest(VectorXd::Map(sim.d->qfrc_constraint, 7))); });
+        return peak;
+      };
+      sim.Run(0.5);
+      const double early = peak_force();
+      BOOST_TEST(peak_force() < 1.2 * early + 0.1);
       sim.d->eq_active[1] = false;
       BOOST_TEST(Overshoot(sim) < 5e-3);
       BOOST_TEST(sim.Miss() == "");

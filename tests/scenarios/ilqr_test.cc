@@ -305,14 +305,19 @@ BOOST_AUTO_TEST_CASE(cold_plans_to_random_poses_converge, *NeedsRobots()) {
   for (const char* robot : {kIiwa, kPanda, kUr5e}) {
     Sim sim(SharedRobot(robot), "ilqr");
     sim.Reset("home");
+    const DataPtr probe(mj_makeData(sim.m));
     Random random(5);
     int converged = 0;
     for (int trial = 0; trial < 100; ++trial) {
       VectorXd pose = sim.qpos();
-      for (const int joint : sim.joints) {
-        const double* range = Row(sim.m->jnt_range, joint, 2);
-        pose[sim.m->jnt_qposadr[joint]] = random(range[0], range[1]);
-      }
+      do {
+        for (const int joint : sim.joints) {
+          const double* range = Row(sim.m->jnt_range, joint, 2);
+          pose[sim.m->jnt_qposadr[joint]] = random(range[0], range[1]);
+        }
+        VectorXd::Map(probe->qpos, sim.m->nq) = pose;
+        mj_fwdPosition(sim.m, probe.get());
+      } while (probe->ncon > 0);
       sim.AimAtPose(pose);
       const Plan plan = MakePlan(sim.m, sim.d);
       converged += plan.result.outcome == ilqr::Outcome::kConverged && !plan.falls_short ? 1 : 0;

@@ -137,17 +137,21 @@ def make_target(kind, scene, poses, start, random):
     )
 
 
-def make_mover(poses, hand, random):
+def make_mover(poses, start, hand, turn, random):
     """A position as a function of time, on a line that passes near `hand`.
 
     The line stays away from the shoulder, which cannot get out of the way, and above the floor.
+    It begins away from the hand, which is at `start`. Movers take turns, since two at once can
+    pinch an arm.
     """
     shoulder = poses.data.xanchor[poses.joints[1]]
-    speed, when = random.uniform(0.15, 0.6), random.uniform(2, 4)
+    speed, when = random.uniform(0.15 + 0.2 * turn, 0.6), random.uniform(1.5, 2) + 2.5 * turn
     for spread in np.linspace(0.05, 1, 400):
         through = hand + random.uniform(-spread, spread, 3)
         direction = random.normal(size=3) * [1, 1, 0.3]
         direction /= np.linalg.norm(direction)
-        if np.linalg.norm(np.cross(through - shoulder, direction)) > 0.55 and through[2] > 0.3:
+        passes = np.linalg.norm(np.cross(through - shoulder, direction))
+        begins = np.linalg.norm(through - speed * when * direction - start)
+        if passes > 0.55 and through[2] > 0.3 and begins > 0.5:
             break
     return lambda time: through + speed * (time - when) * direction

@@ -85,8 +85,10 @@ def run(seed, on_step=None):
     last = target_at(2.5)
     hand = poses.place(last)[0] if scene.controller == "joint" else last[0]
     movers = {
-        model.body(name).mocapid[0]: motions.make_mover(poses, hand, random)
-        for name in scene.movers
+        model.body(name).mocapid[0]: motions.make_mover(
+            poses, poses.place(start)[0], hand, turn, random
+        )
+        for turn, name in enumerate(scene.movers)
     }
 
     data = mujoco.MjData(model)

@@ -73,7 +73,7 @@ bool CollisionModel::CanSeparate(const GeomPair& pair) const {
 }
 
 CollisionModel::Samples CollisionModel::Sample(const GeomPair& pair) const {
-  const double range = 2 * WidestMargin(pair.kind) / kShareOfDistance;
+  const double range = 2 * std::max(pair.margin, kSmallMargin * arm_length()) / kShareOfDistance;
   std::array<double, kSamples> distances{};
   int count = 0;
   for (int sample = 0, wide = 0; sample < kSamples; ++sample) {

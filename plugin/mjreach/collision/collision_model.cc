@@ -93,7 +93,8 @@ double CollisionModel::WidestMargin(unsigned kinds) const {
       (kinds & GeomPair::kObstacle) != 0 ||
       ((kinds & GeomPair::kScene) != 0 && settings_.clearance) ||
       ((kinds & GeomPair::kSelf) != 0 && settings_.self == CollisionSettings::Self::kAll);
-  return std::max(kSmallMargin * arm_length(), is_wide ? clearance() : 0);
+  return std::max((held_.empty() ? kSmallMargin : kHeldMargin) * arm_length(),
+                  is_wide ? clearance() : 0);
 }
 
 unsigned CollisionModel::GuardedKinds(const mjModel* m) const {
@@ -241,8 +242,8 @@ std::optional<GeomPair> CollisionModel::Pair(int geom, int other) const {
   }
   if (!contact && !keeps_clearance) return {};
   const bool is_wide = keeps_clearance || (kind != GeomPair::kSelf && settings_.clearance);
-  return GeomPair{geom, other, kind, contact.value_or(0),
-                  is_wide ? clearance() : kSmallMargin * arm_length()};
+  const double small = (IsHeld(geom) ? kHeldMargin : kSmallMargin) * arm_length();
+  return GeomPair{geom, other, kind, contact.value_or(0), is_wide ? clearance() : small};
 }
 
 }  // namespace mjreach

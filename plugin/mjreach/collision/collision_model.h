@@ -60,6 +60,9 @@ class CollisionModel {
   static constexpr double kDefaultClearance = 0.03;
   static constexpr double kSmallMargin = 0.004;
 
+  /// The second is this for what the hand holds, which may shift in it.
+  static constexpr double kHeldMargin = 0.008;
+
   struct Ball {
     Vector3 centre = Vector3::Zero();
     double radius = 0;
@@ -67,7 +70,7 @@ class CollisionModel {
 
   /// Geoms of the robot, or of what it holds, that move as one.
   struct Group {
-    int body;       ///< The body that they move with. All that the hand carries moves with it.
+    int body;       ///< See Carrier().
     int link;       ///< -1 if the arm does not move them.
     int weld;       ///< The engine's `body_weldid`.
     int first = 0;  ///< The range of their parts().
@@ -121,10 +124,18 @@ class CollisionModel {
   /// Whether a geom belongs to the hand, or to what it holds.
   [[nodiscard]] bool IsInHand(int geom) const { return BodyOf(geom).is_in_hand || IsHeld(geom); }
 
-  /// The body that a geom moves with: see Group::body.
+  /// The body whose velocity a geom has. The hand's fingers count as fixed to it, or each grasp
+  /// would push it away. What it holds may slip or swing.
   [[nodiscard]] int Carrier(int geom) const {
+    return BodyOf(geom).is_in_hand ? hand_body_ : m_->geom_bodyid[geom];
+  }
+
+  /// The body of the robot that a geom will move with, or else its own.
+  [[nodiscard]] int RigidCarrier(int geom) const {
     return IsInHand(geom) ? hand_body_ : m_->geom_bodyid[geom];
   }
+
+  [[nodiscard]] int hand_body() const { return hand_body_; }
 
   /// The body that carries the arm's first joint.
   [[nodiscard]] int mount() const { return mount_; }

@@ -10,12 +10,12 @@ constexpr double kRangeFactor = 1.25;
 // The hand lands at this speed, m/s.
 constexpr double kLandingSpeed = 0.03;
 
-// Even where a route has relaxed a margin, this many arm lengths of it are restored.
-constexpr double kLeastMargin = 5e-4;
-
 // A route's proof holds fully while the arm is within this many arm lengths of it, towards a geom,
 // and not at all at twice that.
 constexpr double kRouteTolerance = 1e-3;
+
+// Nor does it hold for what slips or swings in the hand faster than this, m/s.
+constexpr double kSlipSpeed = 0.02;
 
 // A pair's tilted points fade in over this many arm lengths. Each costs another query.
 constexpr double kTiltedFadeDistance = 0.01;
@@ -58,7 +58,7 @@ void DistanceConstraints::Begin(const Lookahead& lookahead, const JointVector& d
   disturbance_ = disturbance;
   route_ = route;
   constraints_.clear();
-  is_inside_ = false;
+  needed_relaxation_ = 0;
   const CollisionModel& model = margins_.model();
   for (std::size_t link = 0; link < axes_.size(); ++link) {
     axes_[link] = DofMotion(model.model(), model.data(), model.dofs()[link], Vector3::Zero());
@@ -84,10 +84,14 @@ void DistanceConstraints::SetSweeps(JointVector motion, double per_speed) {
 bool DistanceConstraints::IsOnRoute() {
   if (route_ == nullptr || acceleration_ != route_->acceleration) return false;
   SetSweeps(route_->offset + lookahead_.per_speed * route_->velocity_offset, 0);
-  const std::span<const CollisionModel::Group> groups = margins_.model().groups();
+  const CollisionModel& model = margins_.model();
+  const std::span<const CollisionModel::Group> groups = model.groups();
   for (std::size_t i = 0; i < groups.size(); ++i) {
     const double travel = Travel(sweeps_[i], groups[i].ball.centre, groups[i].ball.radius);
-    if (travel > kRouteTolerance * margins_.model().arm_length()) return false;
+    if (travel > kRouteTolerance * model.arm_length() ||
+        (groups[i].link >= 0 && margins_.Speed(model.parts(groups[i])[0]) > kSlipSpeed)) {
+      return false;
+    }
   }
   return true;
 }
@@ -129,13 +133,43 @@ void DistanceConstraints::AddPair(const Candidate& candidate) {
   Near near{candidate, closest->normal, -kLandingSpeed * lookahead_.per_speed,
             Margins::Stillness(rule.speed)};
   if (!rule.may_touch) {
-    const double progress = margins_.state().is_relaxed ? 1 - near.stillness : 1;
-    near.margin = std::max(RegainedMargin(rule.margin, closest->distance, progress),
-                           std::min(rule.margin, kLeastMargin * margins_.model().arm_length()));
-    is_inside_ = is_inside_ || closest->distance < 0.95 * rule.margin;
+    // While a route has the arm, it is the route that leads out of a margin.
+    near.margin = route_ == nullptr
+                      ? margins_.Relaxed(rule, closest->distance)
+                      : std::max(RegainedMargin(rule.margin, closest->distance, 1 - near.stillness),
+                                 margins_.Least(rule));
+    needed_relaxation_ =
+        std::max(needed_relaxation_, Margins::NeededRelaxation(rule, closest->distance));
   }
   AddPoint(near, closest->point, closest->distance);
   AddTilted(near, *closest);
+  AddAhead(near, *closest);
+}
+
+// The first geom keeps its twist, relative to the robot's own other geom, for half the lookahead.
+// The distance is linearised there, and traced back to the present.
+void DistanceConstraints::AddAhead(Near near, const ClosestPoints& closest) {
+  const CollisionModel& model = margins_.model();
+  const auto& [pair, first, second, travel] = near.candidate;
+  Spatial<double> twist = margins_.Twist(model.Carrier(pair.geom));
+  if (pair.kind == GeomPair::kSelf) twist = twist - margins_.Twist(model.Carrier(pair.other));
+  const double rate = ToVector3(twist.angular).norm();
+  const double time = std::min(lookahead_.per_speed / 2, kMaxTilt / rate);
+  if (time * rate < kTilt) return;
+  const auto velocity_at = [&](const Vector3& point) {
+    return ToVector3(VelocityAt(twist, ToVec3(point)));
+  };
+  const Vector3 turn = time * ToVector3(twist.angular);
+  const Pose move = Pose{Rotation(turn / 2) * velocity_at(closest.point) * time} *
+                    RotationAbout(closest.point, turn);
+  const std::optional<ClosestPoints> ahead =
+      FindClosestPoints(model.model(), model.data(), {pair.geom, move * first.pose}, second,
+                        closest.distance + pair.contact_margin);
+  // Beyond a thin geom, or deep in one, the normal says nothing about the way there.
+  if (!ahead || ahead->normal.dot(closest.normal) <= 0) return;
+  near.normal = ahead->normal;
+  const double traced_back = ahead->distance - time * near.normal.dot(velocity_at(ahead->point));
+  AddPoint(near, ahead->point, std::max(traced_back - pair.contact_margin, closest.distance));
 }
 
 void DistanceConstraints::AddPoint(const Near& near, const Vector3& point, double distance) {
@@ -145,21 +179,22 @@ void DistanceConstraints::AddPoint(const Near& near, const Vector3& point, doubl
   const auto speed_at_point = [&](const Spatial<double>& twist) {
     return Dot(normal, VelocityAt(twist, ToVec3(point)));
   };
-  const auto drift_of = [&](int body, const Spatial<double>& twist) {
-    return near.normal.dot(PointDrift(model.model(), model.data(), body, point, twist));
+  const auto drift_of = [&](int geom) {
+    const int body = model.RigidCarrier(geom);
+    return near.normal.dot(
+        PointDrift(model.model(), model.data(), body, point, margins_.Twist(body)));
   };
   const Spatial<double> own = margins_.Twist(model.Carrier(pair.geom));
   const Spatial<double> other = margins_.Twist(model.Carrier(pair.other));
   DistanceConstraint constraint{distance - near.margin,
                                 speed_at_point(own),
-                                drift_of(model.Carrier(pair.geom), own),
+                                drift_of(pair.geom),
                                 JointVector::Zero(map_.joints()),
                                 {pair.geom, pair.other}};
   if (pair.kind == GeomPair::kSelf) {
     const Vec3<double> sliding = VelocityAt(own - other, ToVec3(point));
     constraint.speed -= speed_at_point(other);
-    constraint.drift -=
-        drift_of(model.Carrier(pair.other), other) + 2 * Dot(normal, Cross(other.angular, sliding));
+    constraint.drift -= drift_of(pair.other) + 2 * Dot(normal, Cross(other.angular, sliding));
   } else {
     // What the arm does not move is expected to keep approaching, but not to keep retreating. If
     // two arms each counted on the other's retreat, neither could stop.
@@ -171,12 +206,14 @@ void DistanceConstraints::AddPoint(const Near& near, const Vector3& point, doubl
     }
   }
   map_.Project(constraint.gradient);
-  constraint.drift += constraint.gradient.dot(disturbance_);
+  constraint.disturbance = constraint.gradient.dot(disturbance_);
   if (route_ != nullptr) {
     const double ahead =
         constraint.gradient.dot(route_->offset + lookahead_.per_speed * route_->velocity_offset);
     const double tolerance = kRouteTolerance * model.arm_length();
-    constraint.trust = near.stillness * std::clamp(2 + ahead / tolerance, 0.0, 1.0);
+    const double slip = margins_.Speed(pair.geom) / kSlipSpeed;
+    constraint.trust =
+        near.stillness * std::clamp(2 - std::max(-ahead / tolerance, slip), 0.0, 1.0);
     constraint.proven = constraint.gradient.dot(route_->acceleration) - kNegligible;
   }
   Keep(constraint);
@@ -190,7 +227,7 @@ void DistanceConstraints::Keep(const DistanceConstraint& constraint) {
   }
   const auto slack = [this](const DistanceConstraint& c) {
     return c.distance + lookahead_.per_speed * c.speed +
-           lookahead_.per_acceleration * (c.drift + c.gradient.dot(acceleration_));
+           lookahead_.per_acceleration * (c.drift + c.disturbance + c.gradient.dot(acceleration_));
   };
   DistanceConstraint& loosest =
       *std::max_element(constraints_.begin(), constraints_.end(),

@@ -13,7 +13,8 @@ namespace mjreach {
 ///
 /// Where two flat sides face each other, the closest point jumps from one edge to the other, and a
 /// single constraint would rock between them. So a pair that is close also gives the points that
-/// would be closest if it were tilted each way, as in contact manifolds by perturbation.
+/// would be closest if it were tilted each way, as in contact manifolds by perturbation. A pair
+/// that turns fast also gives the points that will be closest further along its arc.
 class DistanceConstraints {
  public:
   /// With more than this, those furthest from being broken make room for the others.
@@ -43,8 +44,8 @@ class DistanceConstraints {
 
   [[nodiscard]] std::span<const DistanceConstraint> constraints() const { return constraints_; }
 
-  /// Whether any of their pairs is well inside its margin.
-  [[nodiscard]] bool IsInsideMargin() const { return is_inside_; }
+  /// The largest Margins::NeededRelaxation() of their pairs.
+  [[nodiscard]] double needed_relaxation() const { return needed_relaxation_; }
 
  private:
   // What the constraints of one pair share.
@@ -60,6 +61,7 @@ class DistanceConstraints {
   void AddPair(const Candidate& candidate);
   void AddPoint(const Near& near, const Vector3& point, double distance);
   void AddTilted(const Near& near, const ClosestPoints& closest);
+  void AddAhead(Near near, const ClosestPoints& closest);
   void Keep(const DistanceConstraint& constraint);
 
   Margins& margins_;
@@ -72,7 +74,8 @@ class DistanceConstraints {
   Lookahead lookahead_{};
   JointVector disturbance_, acceleration_;
   const ProvenRoute* route_ = nullptr;
-  bool is_inside_ = false, has_added_ = false;
+  double needed_relaxation_ = 0;
+  bool has_added_ = false;
 };
 
 }  // namespace mjreach

@@ -9,6 +9,12 @@ namespace {
 // would push it off that target.
 constexpr double kShareOnTarget = 0.7;
 
+// A pair is inside its margin below this share of it. One that the limits hold back is not.
+constexpr double kInsideShare = 0.98;
+
+// No margin is relaxed to less than this many arm lengths.
+constexpr double kLeastMargin = 5e-4;
+
 // The hand would touch a geom if it is nearer than this on the target, in arm lengths.
 constexpr double kTouchingDistance = 3e-4;
 
@@ -105,6 +111,20 @@ Margins::Rule Margins::RuleFor(const GeomPair& pair) {
   rule.has_landed = rule.may_touch && has_landed;
   rule.margin = rule.may_touch ? closest->distance : kShareOnTarget * closest->distance;
   return rule;
+}
+
+double Margins::NeededRelaxation(const Rule& rule, double distance) {
+  if (rule.margin <= 0 || distance > kInsideShare * rule.margin) return 0;
+  return std::min(1 - kShareOnTarget * distance / rule.margin, 1.0);
+}
+
+double Margins::Relaxed(const Rule& rule, double distance) const {
+  if (NeededRelaxation(rule, distance) == 0) return rule.margin;
+  return std::max((1 - Stillness(rule.speed) * state_.relaxation) * rule.margin, Least(rule));
+}
+
+double Margins::Least(const Rule& rule) const {
+  return std::min(rule.margin, kLeastMargin * model_.arm_length());
 }
 
 double Margins::NearestObstacle(double range) {

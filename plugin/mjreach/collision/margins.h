@@ -22,12 +22,13 @@ class Margins {
   struct State {
     explicit State(int mocaps) : velocities(mocaps) {}
 
-    void VisitState(auto& visit) { visit(velocities, is_relaxed, landed_on, landed_for); }
+    void VisitState(auto& visit) { visit(velocities, relaxation, landed_on, landed_for); }
 
     BodyVelocities velocities;
 
-    /// Whether a route has left the arm inside some margin. Only what moves then pushes it out.
-    bool is_relaxed = false;
+    /// A route may end inside some margins. This share of them is then given up, from 0 to 1. It
+    /// falls as the arm makes room.
+    double relaxation = 0;
 
     int landed_on = 0;      ///< The geom that the hand has last touched.
     double landed_for = 0;  ///< For how much longer that counts, s.
@@ -79,6 +80,15 @@ class Margins {
   [[nodiscard]] double Headway(double speed) const;
 
   Rule RuleFor(const GeomPair& pair);
+
+  /// A rule's margin for a pair at this distance, less State::relaxation if that applies to it.
+  [[nodiscard]] double Relaxed(const Rule& rule, double distance) const;
+
+  /// The State::relaxation that leaves such a pair some room.
+  [[nodiscard]] static double NeededRelaxation(const Rule& rule, double distance);
+
+  /// The part of a rule's margin that is restored in any case.
+  [[nodiscard]] double Least(const Rule& rule) const;
 
   /// The closest points of a pair, if they are nearer than `range`.
   std::optional<ClosestPoints> Measure(const GeomPair& pair, const PlacedGeom& first,

@@ -37,8 +37,7 @@ void TreeObstacles::Capture() {
   for (int link = 0; link < tree_.link_count(); ++link)
     link_from_world_[link] = tree_.InLink(link, {});
   links_.clear();
-  for (const auto& group : model.groups())
-    links_.push_back(tree_.LinkOf(model.model(), group.body));
+  for (const auto& group : model.groups()) links_.push_back(LinkOfGeom(model.parts(group)[0]));
 }
 
 void TreeObstacles::Place(const TreeDynamics<double>& kinematics) {
@@ -63,9 +62,9 @@ const TreeObstacles::Lasting& TreeObstacles::LastingOf(const GeomPair& pair) {
   const double margin = rule.margin - (rule.may_touch ? pair.margin / 2 : 0);
   const std::optional<ClosestPoints> start =
       margins_.Measure(pair, PlacedGeom::In(d, pair.geom), PlacedGeom::In(d, pair.other), margin);
+  const double distance = start ? start->distance : margin;
   return lasting_.Store(pair.geom, pair.other,
-                        {margin, start ? start->distance : margin,
-                         margins_.state().is_relaxed && Margins::Stillness(rule.speed) > 0});
+                        {std::min(margin, margins_.Relaxed(rule, distance)), distance});
 }
 
 std::optional<TreeObstacles::Near> TreeObstacles::Measure(const Candidate& candidate, double time,
@@ -77,21 +76,17 @@ std::optional<TreeObstacles::Near> TreeObstacles::Measure(const Candidate& candi
   const Lasting& lasting = LastingOf(pair);
   if (lasting.margin == -kInfinity) return {};
   double approach = 0;
-  if (travel > 0) {
+  if (travel > 0 && pair.kind != GeomPair::kSelf) {
     const Vec3<double> velocity =
         VelocityAt(margins_.Twist(margins_.model().Carrier(pair.other)), ToVec3(closest->point));
     approach = Coasted(time) * std::max(0.0, closest->normal.dot(ToVector3(velocity)));
   }
-  // A relaxed pair has some slack, or the solver could not move it along the other geom.
-  const double bound =
-      lasting.is_relaxed && lasting.start_distance < lasting.margin
-          ? lasting.start_distance - 0.1 * std::abs(lasting.start_distance)
-          : RegainedMargin(lasting.margin, lasting.start_distance, time / kRegainTime);
+  const double bound = RegainedMargin(lasting.margin, lasting.start_distance, time / kRegainTime);
   const bool is_padded = lasting.margin >= pair.margin;
   return Near{pair.geom,
               pair.other,
               closest->distance - approach,
-              lasting.is_relaxed ? bound : lasting.margin,
+              lasting.margin,
               bound + (is_padded ? padding : 0),
               closest->point - tree_.origin(),
               closest->normal};

@@ -28,7 +28,7 @@ class TreeObstacles {
 
   /// The link that carries a geom, or -1.
   [[nodiscard]] int LinkOfGeom(int geom) const {
-    return tree_.LinkOf(margins_.model().model(), margins_.model().Carrier(geom));
+    return tree_.LinkOf(margins_.model().model(), margins_.model().RigidCarrier(geom));
   }
 
   /// Calls `visit(near)` for the pairs that are near their margins, or near that much more
@@ -61,7 +61,6 @@ class TreeObstacles {
   // What holds for a pair throughout a solve.
   struct Lasting {
     double margin, start_distance;
-    bool is_relaxed;
   };
 
   static double Coasted(double time);

@@ -86,7 +86,7 @@ LimitRows::DistanceRow LimitRows::RowOf(const DistanceConstraint& constraint, bo
   const double lever = row.normal.norm();
   const double authority = stiffness() * lever * std::min(lever / kWeakLever, 1.0);
   const auto least = [&](double distance) {
-    return (braking_.MinAcceleration(distance, constraint.speed) - constraint.drift) /
+    return (distance_braking_.MinAcceleration(distance, constraint.speed) - constraint.drift) /
            scale_.length;
   };
   row.least = least(std::max(constraint.distance, 0.0));
@@ -94,6 +94,7 @@ LimitRows::DistanceRow LimitRows::RowOf(const DistanceConstraint& constraint, bo
     row.least = std::min(least(constraint.distance), row.least + kMaxRecoveryError * authority);
   }
   row.least = std::min(row.least, kMaxBrakingError * authority);
+  row.least -= constraint.disturbance / scale_.length;
   row.least += constraint.trust * std::min(constraint.proven / scale_.length - row.least, 0.0);
   return row;
 }

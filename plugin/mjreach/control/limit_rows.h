@@ -55,14 +55,20 @@ class LimitRows {
 
   [[nodiscard]] const ArmScale& scale() const { return scale_; }
   [[nodiscard]] const JointVector& max_speed() const { return settings_.max_speed; }
-  [[nodiscard]] const Braking& braking() const { return braking_; }
+  [[nodiscard]] const Braking& distance_braking() const { return distance_braking_; }
 
   /// The stiffness of the law whose rate the limits were set for, 1/s². An acceleration divided by
   /// it is the error that would cause that acceleration.
   [[nodiscard]] double stiffness() const { return settings_.rate * settings_.rate / 4; }
 
   /// Call this first, for each new state of the arm.
-  void Update(const ArmState& arm) { braking_ = Braking(settings_.rate, StoppingTime(arm)); }
+  void Update(const ArmState& arm) {
+    // The torque that gravity leaves changes on the way to a geom, so that braking takes longer.
+    constexpr double kDistanceReserve = 1.4;
+    const double time = StoppingTime(arm);
+    braking_ = Braking(settings_.rate, time);
+    distance_braking_ = Braking(settings_.rate, kDistanceReserve * time);
+  }
 
   /// Whether a motion is sure to meet every row but the torques'.
   [[nodiscard]] bool Allow(const ArmState& arm, const DesiredMotion& desired) const;
@@ -93,7 +99,7 @@ class LimitRows {
 
   LimitSettings settings_;
   ArmScale scale_;
-  Braking braking_;
+  Braking braking_, distance_braking_;
 };
 
 }  // namespace mjreach

@@ -45,8 +45,11 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, Controller& control
   const Reach& reach = planner.reach();
   if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
   const HandTask& task = *controller.hand_task();
-  const unsigned kinds = controller.CaptureMargins(m, scratch).kinds();
-  if (reach.waypoints.empty() && (kinds & ~GeomPair::kSelf) == 0 &&
+  const Margins& margins = controller.CaptureMargins(m, scratch);
+  const unsigned kinds = margins.kinds();
+  const bool has_wide_pairs = (kinds & ~GeomPair::kSelf) != 0 ||
+                              margins.model().settings().self == CollisionSettings::Self::kAll;
+  if (reach.waypoints.empty() && !has_wide_pairs &&
       task.hand().scale().Unitless(task.state().error).norm() < kNearTarget)
     return {};
   const double timestep = reach.cost.timestep;

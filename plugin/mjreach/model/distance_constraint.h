@@ -16,6 +16,8 @@ struct DistanceConstraint {
   double drift = 0;      ///< m/s²
   JointVector gradient;  ///< With respect to the driven joints.
   std::array<int, 2> geoms{};
+  double disturbance =
+      0;  ///< A further part of the drift, from forces that the law does not cancel.
 
   /// A route passes a geom faster than the arm could brake for it. So as far as the route's proof
   /// can be trusted, from 0 to 1, `gradient` times the acceleration only has to reach `proven`.

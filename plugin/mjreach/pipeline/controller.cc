@@ -98,8 +98,9 @@ void Controller::Compute(const mjModel* m, mjData* d) {
   arm_.Read(m, d, stage);
   if (stage.fresh && stage.first) margins_.model().ForgetSamples();
   margins_.Capture(m, d, stage.first);
-  if (state_.route) route_.Begin(m, d, limiter_.disturbance());
+  if (state_.route) route_.Begin(m, d, limiter_);
   if (plan_) plan_->Reserve(m, d);
+  limiter_.ReadPayload(m, d);
 
   const bool is_target_valid = task_->Read(m, d, stage, !supervisor_.IsFollowing());
   if (stage.first) Supervise(m, d, stage, is_target_valid);

@@ -16,6 +16,7 @@ struct Motion {
   const TaskState* hand = nullptr;
   bool limits_ranges = false;  ///< False for a law that keeps to the ranges by itself.
   bool limits_speeds = true;
+  bool knows_payload = false;
   const DistanceConstraints::ProvenRoute* route = nullptr;
 };
 

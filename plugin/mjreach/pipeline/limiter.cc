@@ -1,5 +1,6 @@
 #include "mjreach/pipeline/limiter.h"
 
+#include "mjreach/arm/payload.h"
 #include "mjreach/math/solve.h"
 
 namespace mjreach {
@@ -26,34 +27,65 @@ Limiter::Limiter(LimitSettings settings, const ArmScale& scale, DrivenArm& arm, 
       limits_(std::move(settings), scale, DistanceConstraints::kMaxCount),
       distances_(margins, arm.coupling().map()) {}
 
+void Limiter::ReadPayload(const mjModel* m, const mjData* d) {
+  const CollisionModel& collision = margins_.model();
+  state_.has_payload = margins_.kinds() != 0 && !collision.held().empty();
+  if (!state_.has_payload) return;
+  state_.loaded = arm_.state();
+  state_.loaded.inertia += PayloadInertia(m, d, arm_.coupling(), collision.hand_body(),
+                                          collision.held(), arm_.state().inertia);
+}
+
 Command Limiter::Apply(const mjModel* m, const mjData* d, const Motion& motion, const Stage& stage,
                        bool keeps_distances) {
-  limits_.Update(arm_.state(), state_.errors);
   state_.outcome = {};
-  DesiredMotion desired{motion.acceleration,  motion.damping,      motion.hand, {},
-                        motion.limits_ranges, motion.limits_speeds};
-  Command command = keeps_distances && margins_.kinds() != 0
-                        ? KeepDistances(m, d, motion, desired)
-                        : arm_.InverseDynamics(m, d, limits_, desired);
+  const JointMatrix& bare = arm_.state().inertia;
+  const JointMatrix& loaded = state_.loaded.inertia;
+  Command command;
+  if (state_.has_payload) {
+    // The payload's weight leaves less torque to brake with.
+    state_.loaded.bias = arm_.state().bias - LoadTorque();
+    limits_.Update(state_.loaded, state_.errors);
+    state_.loaded.bias = arm_.state().bias;
+    command = Solve(m, d, motion,
+                    motion.knows_payload ? motion.acceleration
+                                         : SolveSymmetric(loaded, Times(bare, motion.acceleration)),
+                    keeps_distances);
+  } else {
+    limits_.Update(arm_.state(), state_.errors);
+    command = Solve(m, d, motion, motion.acceleration, keeps_distances);
+  }
   state_.errors = limits_.errors();
   if (stage.first) state_.first_acceleration = command.acceleration;
+  state_.last_acceleration = command.acceleration;
+  if (state_.has_payload)
+    command.acceleration = SolveSymmetric(bare, Times(loaded, command.acceleration));
   return command;
+}
+
+Command Limiter::Solve(const mjModel* m, const mjData* d, const Motion& motion,
+                       const JointVector& acceleration, bool keeps_distances) {
+  DesiredMotion desired{acceleration, motion.damping,       motion.hand,
+                        {},           motion.limits_ranges, motion.limits_speeds};
+  return keeps_distances && margins_.kinds() != 0
+             ? KeepDistances(m, d, motion, desired)
+             : arm_.InverseDynamics(m, d, Plant(), limits_, desired);
 }
 
 Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& motion,
                                DesiredMotion& desired) {
   const LimitRows& rows = limits_.rows();
-  const Braking& braking = rows.braking();
+  const Braking& braking = rows.distance_braking();
   distances_.Begin({braking.Horizon(), 1 / (braking.rate() * braking.slowing())},
                    state_.disturbance, motion.route);
-  distances_.Add(motion.acceleration);
+  distances_.Add(desired.acceleration);
   Command command;
   for (int solve = 0; solve < kMaxSolves; ++solve) {
     desired.distances = distances_.constraints();
     // A law that is pushed aside no longer keeps to the ranges by itself.
-    desired.limits_ranges |= !rows.AllowDistances(desired.distances, motion.acceleration);
-    command = arm_.InverseDynamics(m, d, limits_, desired);
-    if (command.acceleration == motion.acceleration || !distances_.Add(command.acceleration) ||
+    desired.limits_ranges |= !rows.AllowDistances(desired.distances, desired.acceleration);
+    command = arm_.InverseDynamics(m, d, Plant(), limits_, desired);
+    if (command.acceleration == desired.acceleration || !distances_.Add(command.acceleration) ||
         rows.AllowDistances(distances_.constraints(), command.acceleration)) {
       break;
     }
@@ -64,18 +96,19 @@ Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& 
     if (constraint.distance >= near) continue;
     state_.outcome.is_on_margin = true;
     state_.outcome.is_obstructed |=
-        constraint.gradient.dot(motion.acceleration) + constraint.drift < -rows.stiffness() * near;
+        constraint.gradient.dot(desired.acceleration) + constraint.drift + constraint.disturbance <
+        -rows.stiffness() * near;
   }
-  margins_.state().is_relaxed =
-      motion.route != nullptr || (margins_.state().is_relaxed && distances_.IsInsideMargin());
+  double& relaxation = margins_.state().relaxation;
+  relaxation = motion.route != nullptr ? 1 : std::min(relaxation, distances_.needed_relaxation());
   return command;
 }
 
 // Runge-Kutta's first and last stages are at the two ends of the step.
 void Limiter::Observe(const mjData* d, const Interaction& interaction) {
-  const ArmState& arm = arm_.state();
+  const ArmState& arm = Plant();
   JointVector excess =
-      arm_.MeasuredAcceleration(d) - (state_.first_acceleration + arm_.command().acceleration) / 2;
+      arm_.MeasuredAcceleration(d) - (state_.first_acceleration + state_.last_acceleration) / 2;
   if (interaction.IsBlocked()) excess -= SolveSymmetric(arm.inertia, interaction.blocking);
   const double gain = std::min(kDisturbanceRate * arm.timestep, 0.5);
   if (excess.allFinite()) state_.disturbance += gain * (excess - state_.disturbance);

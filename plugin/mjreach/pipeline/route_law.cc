@@ -55,18 +55,19 @@ RoutePlanner::Outcome RouteLaw::Plan(const mjModel* m, const mjData* d, const Ro
   return planner_->Plan(request, trajectory);
 }
 
-void RouteLaw::Begin(const mjModel* m, const mjData* d, const JointVector& disturbance) {
+void RouteLaw::Begin(const mjModel* m, const mjData* d, const Limiter& limiter) {
   m_ = m;
   d_ = d;
-  disturbance_ = &disturbance;
+  limiter_ = &limiter;
   if (!planner_) Capture(m, d);
 }
 
 Routes::Result RouteLaw::Search(unsigned seed) {
   using Outcome = RoutePlanner::Outcome;
   Capture(m_, d_);
-  const JointVector load = arm_.disturbance() + Times(arm_.state().inertia, *disturbance_);
-  const Outcome outcome = Plan(m_, d_, task_.Goal(task_.Target(m_, d_)), candidate_, seed, load);
+
+  const Outcome outcome =
+      Plan(m_, d_, task_.Goal(task_.Target(m_, d_)), candidate_, seed, limiter_->LoadTorque());
   candidate_has_goal_ = outcome != Outcome::kNoGoal;
   if (outcome == Outcome::kTooFast) return Result::kTooFast;
   if (!RoutePlanner::IsRoute(outcome)) return Result::kNone;
@@ -114,9 +115,9 @@ Motion RouteLaw::Run(double time, bool is_proven) {
   proven_.offset = arm.q - reference.q;
   proven_.velocity_offset =
       arm.v - reference.v + 0.5 * arm.semi_implicit_step * reference.acceleration;
-  proven_.acceleration = reference.acceleration - *disturbance_ -
+  proven_.acceleration = reference.acceleration - limiter_->disturbance() -
                          rate_ * (rate_ * proven_.offset + 2 * proven_.velocity_offset);
-  return {proven_.acceleration,          2 * rate_, nullptr, false, !is_proven,
+  return {proven_.acceleration,          2 * rate_, nullptr, false, !is_proven, true,
           is_proven ? &proven_ : nullptr};
 }
 

@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "mjreach/pipeline/laws.h"
+#include "mjreach/pipeline/limiter.h"
 #include "mjreach/planning/route_planner.h"
 #include "mjreach/supervisor/supervisor.h"
 
@@ -32,9 +32,9 @@ class RouteLaw final : public Routes {
   RouteLaw(const Config& config, const DrivenArm& arm, const Task& task,
            const CollisionSettings& collision, double rate, State* state);
 
-  /// Call this in each step that has a state, before all that Routes declares. `disturbance` is an
-  /// acceleration: see Limiter::disturbance(). The first call allocates.
-  void Begin(const mjModel* m, const mjData* d, const JointVector& disturbance);
+  /// Call this in each step that has a state, before all that Routes declares. The first call
+  /// allocates.
+  void Begin(const mjModel* m, const mjData* d, const Limiter& limiter);
 
   Result Search(unsigned seed) override;
   void Adopt() override;
@@ -76,7 +76,7 @@ class RouteLaw final : public Routes {
 
   const mjModel* m_ = nullptr;
   const mjData* d_ = nullptr;
-  const JointVector* disturbance_ = nullptr;
+  const Limiter* limiter_ = nullptr;
   Trajectory candidate_;
   bool candidate_has_goal_ = false;
   DistanceConstraints::ProvenRoute proven_;

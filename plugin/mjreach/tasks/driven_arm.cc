@@ -76,9 +76,8 @@ const ArmState& DrivenArm::Read(const mjModel* m, const mjData* d, const Stage& 
   return state_.arm;
 }
 
-Command DrivenArm::InverseDynamics(const mjModel* m, const mjData* d, Limits& limits,
-                                   const DesiredMotion& desired) {
-  const ArmState& arm = state_.arm;
+Command DrivenArm::InverseDynamics(const mjModel* m, const mjData* d, const ArmState& arm,
+                                   Limits& limits, const DesiredMotion& desired) {
   const Eigen::Index size = arm.q.size();
   JointVector bias(size);
   Command command{Times(arm.inertia, desired.acceleration), JointVector(size)};
@@ -95,16 +94,15 @@ Command DrivenArm::InverseDynamics(const mjModel* m, const mjData* d, Limits& li
                     .maxCoeff() > 0;
   });
   if (saturated || !limits.rows().Allow(arm, desired))
-    command = SolveLimits(m, d, limits, desired, bias);
+    command = SolveLimits(m, d, arm, limits, desired, bias);
   return command;
 }
 
 // `base` is the bias torque, less the disturbance.
 // If gravity alone saturates a joint, that joint is clamped and the others are served as if it
 // held.
-Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, Limits& limits,
-                               const DesiredMotion& desired, JointVector base) {
-  const ArmState& arm = state_.arm;
+Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, const ArmState& arm,
+                               Limits& limits, const DesiredMotion& desired, JointVector base) {
   const JointVector gravity = dynamics_.GravityTorque(m, d);
   const JointVector assumed = ResistiveTorque(m, desired.acceleration);
   if (dynamics_.HasResistiveTorque()) base += assumed;

@@ -86,8 +86,8 @@ class DrivenArm {
   void AddLoad(const JointVector& torque) { state_.arm.bias += torque; }
 
   /// The torque for the desired motion, or for the nearest one within the limits. Those must have
-  /// been updated.
-  Command InverseDynamics(const mjModel* m, const mjData* d, Limits& limits,
+  /// been updated. `arm` is state(), perhaps with a payload's inertia.
+  Command InverseDynamics(const mjModel* m, const mjData* d, const ArmState& arm, Limits& limits,
                           const DesiredMotion& desired);
 
   /// The torque that gives this acceleration in a model with no friction and no disturbance.
@@ -153,8 +153,9 @@ class DrivenArm {
   JointVector ResistiveTorque(const mjModel* m, const JointVector& acceleration) {
     return dynamics_.ResistiveTorque(m, state_.arm, acceleration);
   }
-  [[gnu::noinline]] Command SolveLimits(const mjModel* m, const mjData* d, Limits& limits,
-                                        const DesiredMotion& desired, JointVector base);
+  [[gnu::noinline]] Command SolveLimits(const mjModel* m, const mjData* d, const ArmState& arm,
+                                        Limits& limits, const DesiredMotion& desired,
+                                        JointVector base);
 
   const Coupling& coupling_;
   State& state_;
