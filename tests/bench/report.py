@@ -10,6 +10,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import arms
 import clutter
+import guarding
 import kinematics
 import numpy as np
 import planning
@@ -86,12 +87,16 @@ def routes(arm, others):
     tours.report([arm, *others])
 
 
+def clearance(*_):
+    guarding.report()
+
+
 def robots(*_):
     real_robots.report()
 
 
 def main():
-    parts = {part.__name__: part for part in (osc, ilqr, ik, routes, robots)}
+    parts = {part.__name__: part for part in (osc, ilqr, clearance, ik, routes, robots)}
     wanted = sys.argv[2:] or parts
     if unknown := set(wanted) - set(parts):
         sys.exit(f"error: there is no benchmark '{min(unknown)}'. Name any of: {', '.join(parts)}.")

@@ -10,7 +10,7 @@ constexpr double kRangeFactor = 1.25;
 // The hand lands at this speed, m/s.
 constexpr double kLandingSpeed = 0.03;
 
-// A route's proof holds fully while the arm is within this many arm lengths of it, towards a geom,
+// A route's proof holds fully while the arm is within this many arm lengths  of it,
 // and not at all at twice that.
 constexpr double kRouteTolerance = 1e-3;
 
@@ -47,7 +47,8 @@ DistanceConstraints::DistanceConstraints(Margins& margins, const CouplingMap& ma
       map_(map),
       broad_phase_(margins.model()),
       axes_(map.joints()),
-      sums_(map.joints()) {
+      sums_(map.joints()),
+      deviations_(map.joints()) {
   sweeps_.reserve(margins.model().max_groups());
   constraints_.reserve(kMaxCount);
 }
@@ -63,45 +64,42 @@ void DistanceConstraints::Begin(const Lookahead& lookahead, const JointVector& d
   for (std::size_t link = 0; link < axes_.size(); ++link) {
     axes_[link] = DofMotion(model.model(), model.data(), model.dofs()[link], Vector3::Zero());
   }
+  if (route != nullptr)
+    SumUp(route->offset + lookahead.per_speed * route->velocity_offset, deviations_);
 }
 
-// Each group's displacement, if the joints move by `motion` and all keep their velocities for a
-// time.
-void DistanceConstraints::SetSweeps(JointVector motion, double per_speed) {
-  const CollisionModel& model = margins_.model();
+// Each link's displacement, if the joints move by `motion`.
+void DistanceConstraints::SumUp(JointVector motion, std::vector<Spatial<double>>& sums) const {
   map_.Expand(motion);
   for (int link = 0; link < std::ssize(axes_); ++link) {
-    sums_[link] = axes_[link] * motion[link];
-    if (model.ParentOf(link) >= 0) sums_[link] += sums_[model.ParentOf(link)];
-  }
-  sweeps_.clear();
-  for (const CollisionModel::Group& group : model.groups()) {
-    sweeps_.push_back(margins_.Twist(group.body) * per_speed);
-    if (group.link >= 0) sweeps_.back() += sums_[group.link];
+    sums[link] = axes_[link] * motion[link];
+    if (const int parent = margins_.model().ParentOf(link); parent >= 0) sums[link] += sums[parent];
   }
 }
 
-bool DistanceConstraints::IsOnRoute() {
-  if (route_ == nullptr || acceleration_ != route_->acceleration) return false;
-  SetSweeps(route_->offset + lookahead_.per_speed * route_->velocity_offset, 0);
+// From 1 to 0, as a ball on a geom's link strays from where the route was proved.
+double DistanceConstraints::RouteTrust(int geom, const Vector3& centre, double radius) const {
   const CollisionModel& model = margins_.model();
-  const std::span<const CollisionModel::Group> groups = model.groups();
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    const double travel = Travel(sweeps_[i], groups[i].ball.centre, groups[i].ball.radius);
-    if (travel > kRouteTolerance * model.arm_length() ||
-        (groups[i].link >= 0 && margins_.Speed(model.parts(groups[i])[0]) > kSlipSpeed)) {
-      return false;
-    }
-  }
-  return true;
+  const int link = model.LinkOf(geom);
+  if (link < 0) return 1;
+  const double strayed =
+      Travel(deviations_[link], centre, radius) / (kRouteTolerance * model.arm_length());
+  return std::clamp(2 - std::max(strayed, margins_.Speed(geom) / kSlipSpeed), 0.0, 1.0);
 }
 
 bool DistanceConstraints::Add(const JointVector& acceleration) {
+  const CollisionModel& model = margins_.model();
   acceleration_ = acceleration;
   has_added_ = false;
-  const bool skips_still_geoms = IsOnRoute();
-  SetSweeps(kRangeFactor * lookahead_.per_acceleration * (acceleration + disturbance_),
-            kRangeFactor * lookahead_.per_speed);
+  bool skips_still_geoms = route_ != nullptr && acceleration == route_->acceleration;
+  SumUp(kRangeFactor * lookahead_.per_acceleration * (acceleration + disturbance_), sums_);
+  sweeps_.clear();
+  for (const CollisionModel::Group& group : model.groups()) {
+    sweeps_.push_back(margins_.Twist(group.body) * (kRangeFactor * lookahead_.per_speed));
+    if (group.link >= 0) sweeps_.back() += sums_[group.link];
+    skips_still_geoms = skips_still_geoms && RouteTrust(model.parts(group)[0], group.ball.centre,
+                                                        group.ball.radius) == 1;
+  }
   const unsigned kinds = margins_.kinds();
   PairSearch search{kinds, kRangeFactor * margins_.model().WidestMargin(kinds), {}, sweeps_};
   const auto travel_of = [&](int geom) {
@@ -208,12 +206,8 @@ void DistanceConstraints::AddPoint(const Near& near, const Vector3& point, doubl
   map_.Project(constraint.gradient);
   constraint.disturbance = constraint.gradient.dot(disturbance_);
   if (route_ != nullptr) {
-    const double ahead =
-        constraint.gradient.dot(route_->offset + lookahead_.per_speed * route_->velocity_offset);
-    const double tolerance = kRouteTolerance * model.arm_length();
-    const double slip = margins_.Speed(pair.geom) / kSlipSpeed;
-    constraint.trust =
-        near.stillness * std::clamp(2 - std::max(-ahead / tolerance, slip), 0.0, 1.0);
+    constraint.trust = near.stillness *
+                       std::min(RouteTrust(pair.geom, point, 0), RouteTrust(pair.other, point, 0));
     constraint.proven = constraint.gradient.dot(route_->acceleration) - kNegligible;
   }
   Keep(constraint);

@@ -56,8 +56,8 @@ class DistanceConstraints {
     double stillness;
   };
 
-  void SetSweeps(JointVector motion, double per_speed);
-  [[nodiscard]] bool IsOnRoute();
+  void SumUp(JointVector motion, std::vector<Spatial<double>>& sums) const;
+  [[nodiscard]] double RouteTrust(int geom, const Vector3& centre, double radius) const;
   void AddPair(const Candidate& candidate);
   void AddPoint(const Near& near, const Vector3& point, double distance);
   void AddTilted(const Near& near, const ClosestPoints& closest);
@@ -67,8 +67,8 @@ class DistanceConstraints {
   Margins& margins_;
   const CouplingMap& map_;
   BroadPhase broad_phase_;
-  std::vector<Spatial<double>> axes_, sums_;  // For each link, at the world's origin.
-  std::vector<Spatial<double>> sweeps_;       // For each group.
+  std::vector<Spatial<double>> axes_, sums_, deviations_;  // For each link, at the world's origin.
+  std::vector<Spatial<double>> sweeps_;                    // For each group.
   std::vector<DistanceConstraint> constraints_;
 
   Lookahead lookahead_{};

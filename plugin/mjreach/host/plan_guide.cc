@@ -20,13 +20,22 @@ struct Leg {
   std::optional<Trajectory> route;  // Without one, it is straight in joint space.
 };
 
+enum class Avoids { kNothing, kSelfContact, kMore };
+
+Avoids WhatItAvoids(const Margins& margins) {
+  if (margins.kinds() == 0) return Avoids::kNothing;
+  const bool is_default = margins.kinds() == GeomPair::kSelf &&
+                          margins.model().settings().self == CollisionSettings::Self::kColliding;
+  return is_default ? Avoids::kSelfContact : Avoids::kMore;
+}
+
 std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, Controller& controller,
-                           FrozenArm& arm, const TimedPose& to, unsigned kinds) {
+                           FrozenArm& arm, const TimedPose& to, Avoids avoids) {
   const IkGoal goal{to.pose, to.axes};
   IkSolver solver(arm);
   const IkSolver::Attempt nearest = NearestSolution(arm, solver, nullptr, goal, 0);
   if (!nearest.solved) return {};
-  if (kinds == 0) return Leg{to.time, nearest.q, {}};
+  if (avoids == Avoids::kNothing) return Leg{to.time, nearest.q, {}};
   // A route to the pose itself would rather flip the shoulder than go round a small obstacle.
   Trajectory route(arm.size());
   for (const RouteGoal& end : {RouteGoal(nearest.q), RouteGoal(goal)}) {
@@ -35,7 +44,7 @@ std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, Controller& contro
       return Leg{to.time, route.End(), route};
   }
   // A route keeps clear of the whole scene, which this plan may not have to.
-  return kinds == GeomPair::kSelf ? std::optional(Leg{to.time, nearest.q, {}}) : std::nullopt;
+  return avoids == Avoids::kSelfContact ? std::optional(Leg{to.time, nearest.q, {}}) : std::nullopt;
 }
 
 }  // namespace
@@ -45,11 +54,8 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, Controller& control
   const Reach& reach = planner.reach();
   if (!planner.model().IsFullyActuated() || reach.cost.hand.target_link >= 0) return {};
   const HandTask& task = *controller.hand_task();
-  const Margins& margins = controller.CaptureMargins(m, scratch);
-  const unsigned kinds = margins.kinds();
-  const bool has_wide_pairs = (kinds & ~GeomPair::kSelf) != 0 ||
-                              margins.model().settings().self == CollisionSettings::Self::kAll;
-  if (reach.waypoints.empty() && !has_wide_pairs &&
+  const Avoids avoids = WhatItAvoids(controller.CaptureMargins(m, scratch));
+  if (reach.waypoints.empty() && avoids != Avoids::kMore &&
       task.hand().scale().Unitless(task.state().error).norm() < kNearTarget)
     return {};
   const double timestep = reach.cost.timestep;
@@ -65,7 +71,7 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, Controller& control
   int k = 0;
   for (const TimedPose& pose : poses) {
     arm.Capture(m, scratch, scratch->qpos);
-    const std::optional<Leg> leg = FindLeg(m, scratch, controller, arm, pose, kinds);
+    const std::optional<Leg> leg = FindLeg(m, scratch, controller, arm, pose, avoids);
     if (!leg) return {};
     for (; k <= reach.steps && (k * timestep <= leg->end_time || &pose == &poses.back()); ++k) {
       const double t = std::min((k * timestep - start_time) / (leg->end_time - start_time), 1.0);

@@ -80,7 +80,7 @@ Supervisor::PlanReport PlanLaw::Solve(const mjModel* m, const mjData* d, bool re
 
 Motion PlanLaw::Run(const mjData* d, const Stage& stage) {
   return {arm_.Acceleration(d, mpc_.Torque(d, arm_.state(), stage.elapsed)), 2 * task_.gains().rate,
-          &task_.state(), false, settings().max_speed.size() > 0};
+          &task_.state(), CanYield(), settings().max_speed.size() > 0};
 }
 
 // The observer compares the plant with the planner's own model, which is only current just after a
