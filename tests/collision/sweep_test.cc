@@ -150,7 +150,7 @@ BOOST_AUTO_TEST_CASE(the_filter_passes_the_pairs_that_the_engine_does) {
 }
 
 // The least gap along a curve, by the engine's own kinematics and distances.
-double LeastGap(const Sim& sim, const FrozenArm& arm, const QuadraticCurve& curve) {
+double LeastGap(const Sim& sim, const KinematicArm& arm, const QuadraticCurve& curve) {
   constexpr int kSamples = 150;
   double least = 0.05;
   for (int sample = 0; sample <= kSamples; ++sample) {
@@ -175,14 +175,14 @@ BOOST_AUTO_TEST_CASE(a_curve_passes_if_it_keeps_its_gap_throughout) {
   for (unsigned seed = 0; seed < 8; ++seed) {
     Random random(seed);
     const Sim sim(MixedScene(random));
-    FrozenArm arm(sim.m, ChainTo(sim.m, sim.m->site_bodyid[sim.site]).value().tree,
-                  {mjOBJ_SITE, sim.site});
+    KinematicArm arm(sim.m, ChainTo(sim.m, sim.m->site_bodyid[sim.site]).value().tree,
+                     {mjOBJ_SITE, sim.site});
     ArmGeometry geometry(sim.m, arm);
     MotionChecker checker(sim.m, arm, geometry);
     arm.Capture(sim.m, sim.d, sim.d->qpos);
     geometry.Capture();
     checker.Reset({kGap, kGap, kGap, kBand});
-    RandomShares shares(seed);
+    UniformSampler shares(seed);
     for (int trial = 0; trial < 60; ++trial) {
       const JointVector from = arm.Sample(shares);
       const JointVector corner = from + 0.2 * (arm.Sample(shares) - from);
@@ -208,7 +208,7 @@ BOOST_AUTO_TEST_CASE(a_wire_does_not_slip_between_the_samples) {
       </worldbody></mujoco>)");
   const std::optional<JointChain> chain = ChainTo(sim.m, 1);
   if (!chain) throw std::logic_error("The scene has no chain.");
-  FrozenArm arm(sim.m, chain->tree, {mjOBJ_SITE, sim.site});
+  KinematicArm arm(sim.m, chain->tree, {mjOBJ_SITE, sim.site});
   ArmGeometry geometry(sim.m, arm);
   MotionChecker checker(sim.m, arm, geometry);
   arm.Capture(sim.m, sim.d, sim.d->qpos);

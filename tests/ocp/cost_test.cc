@@ -59,12 +59,14 @@ struct Fixture {
         dynamics(sim.m, coupling),
         hand(sim.m, coupling, dynamics.undriven(), sim.site,
              {mjOBJ_SITE, sim.Id(mjOBJ_SITE, "goal")}),
-        margins(
-            {sim.m,
-             Dofs(coupling.joints()),
-             hand.site().Body(sim.m),
-             {hand.scale().reach, {sim.Id(mjOBJ_GEOM, "ball")}, 2, CollisionSettings::Self::kNone}},
-            margin_state),
+        margins({sim.m,
+                 Dofs(coupling.joints()),
+                 hand.site().Body(sim.m),
+                 {hand.scale().arm_length,
+                  {sim.Id(mjOBJ_GEOM, "ball")},
+                  2,
+                  CollisionSettings::Self::kNone}},
+                margin_state),
         planner(sim.m, coupling, hand, margins, {weights, 0.05, kSteps, {}, {}, waypoints}) {
     Scramble(sim, random);
     margins.Capture(sim.m, sim.d, true);

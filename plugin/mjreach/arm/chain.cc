@@ -26,7 +26,7 @@ std::vector<char> HeldJoints(const mjModel* m, const std::vector<LinearEquality>
 
 }  // namespace
 
-void JointChain::Tie(mjtNum* qpos) const {
+void JointChain::ApplyEqualities(mjtNum* qpos) const {
   for (const auto& [address, value] : followers) {
     qpos[address] = value.constant;
     for (const auto& [other, ratio] : value.form) qpos[address] += ratio * qpos[other];

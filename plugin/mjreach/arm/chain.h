@@ -18,7 +18,7 @@ struct JointChain {
   };
 
   /// Puts the joints that follow others where their equalities want them.
-  void Tie(mjtNum* qpos) const;
+  void ApplyEqualities(mjtNum* qpos) const;
 
   Tree tree;
   std::vector<Follower> followers;

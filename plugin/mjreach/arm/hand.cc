@@ -37,7 +37,7 @@ double HingeChainLength(const mjModel* m, const std::vector<int>& dofs, const Fr
       if (m->jnt_type[joint] != mjJNT_HINGE && !is_ball) continue;
       const Vector3 span = point - Read3(m->jnt_pos, joint);
       if (IndexOfDof(dofs, m->jnt_dofadr[joint]) >= 0) {
-        // A column that stands on the first hinge's axis adds nothing to the reach.
+        // A column that stands on the first hinge's axis adds nothing to the length.
         length = beyond + (is_ball ? span : span.cross(Read3(m->jnt_axis, joint))).norm();
       }
       beyond += span.norm();
@@ -56,8 +56,8 @@ ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const Coup
   // The travel assumed for a slide with no range, m. It sets that arm's default top speed, so a
   // much larger value makes it violent and a much smaller one slow.
   constexpr double kUnlimitedTravel = 1;
-  // A chain of hinges shorter than this share of the reach is a wrist on a gantry. Its length would
-  // be a useless unit.
+  // A chain of hinges shorter than this share of the arm length is a wrist on a gantry. Its length
+  // would be a useless unit.
   constexpr double kMinHingeChain = 1e-3;
   double travel = 0;
   for (const int dof : dofs) {
@@ -68,13 +68,13 @@ ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const Coup
   }
   ArmScale scale;
   const double length = HingeChainLength(m, dofs, hand);
-  scale.reach = std::max(length, travel) > kNegligible ? std::max(length, travel) : 1;
-  scale.length = length > kMinHingeChain * scale.reach ? length : scale.reach;
+  scale.arm_length = std::max(length, travel) > kNegligible ? std::max(length, travel) : 1;
+  scale.chain_length = length > kMinHingeChain * scale.arm_length ? length : scale.arm_length;
   scale.unit.resize(map.coordinates());
   scale.travel.resize(map.coordinates());
   for (int j = 0; j < map.coordinates(); ++j) {
-    scale.unit[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.length : 1;
-    scale.travel[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.reach : 1;
+    scale.unit[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.chain_length : 1;
+    scale.travel[j] = IsLinear(m, dofs[map.Lead(j)]) ? scale.arm_length : 1;
   }
   return scale;
 }

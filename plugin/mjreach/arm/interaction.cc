@@ -62,7 +62,7 @@ InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling,
       joints_(coupling.joints()),
       hand_(hand),
       depth_(LastJointOfBodies(m, joints_)),
-      limp_(PassiveLimbs(m, joints_, hand.Body(m))),
+      is_passive_(PassiveLimbs(m, joints_, hand.Body(m))),
       joint_of_dof_(m->nv, -1),
       reached_(m->ntree) {
   for (int j = 0; j < std::ssize(joints_); ++j) joint_of_dof_[joints_[j].dof] = j;
@@ -71,25 +71,25 @@ InteractionReader::InteractionReader(const mjModel* m, const Coupling& coupling,
   }
 }
 
-bool InteractionReader::FindTie(const mjModel* m, const mjData* d, int row, Tie& tie) {
+bool InteractionReader::FindBodyPair(const mjModel* m, const mjData* d, int row, BodyPair& pair) {
   const int id = d->efc_id[row];
   if (IsContactRow(d, row)) {
     const auto [first, second] = ContactBodies(m, d->contact[id]);
-    tie = {first, second, id, row};
+    pair = {first, second, id, row};
     return true;
   }
   const auto bodies = d->efc_type[row] == mjCNSTR_EQUALITY ? EqualityBodies(m, id) : std::nullopt;
-  if (bodies) tie = {(*bodies)[0], (*bodies)[1], -1, row};
+  if (bodies) pair = {(*bodies)[0], (*bodies)[1], -1, row};
   return bodies.has_value();
 }
 
-// Calls `visit(tie, body, other body)` for both ends of each tie.
-void InteractionReader::ForEachTie(const mjModel* m, const mjData* d, auto visit) {
-  Tie tie{};
+// Calls `visit(pair, body, other body)` for both bodies of each pair.
+void InteractionReader::ForEachBodyPair(const mjModel* m, const mjData* d, auto visit) {
+  BodyPair pair{};
   for (int row = 0; row < d->nefc; ++row) {
-    if (ContinuesConstraint(d, row) || !FindTie(m, d, row, tie)) continue;
-    visit(tie, tie.first, tie.second);
-    visit(tie, tie.second, tie.first);
+    if (ContinuesConstraint(d, row) || !FindBodyPair(m, d, row, pair)) continue;
+    visit(pair, pair.first, pair.second);
+    visit(pair, pair.second, pair.first);
   }
 }
 
@@ -106,15 +106,15 @@ bool InteractionReader::IsStructural(const mjModel* m, const mjData* d, int row)
     return false;
   }
   if (type != mjCNSTR_EQUALITY) return true;
-  Tie tie{};
-  if (!FindTie(m, d, row, tie)) return m->eq_obj2id[d->efc_id[row]] >= 0;
-  return m->body_rootid[tie.first] == m->body_rootid[tie.second];
+  BodyPair pair{};
+  if (!FindBodyPair(m, d, row, pair)) return m->eq_obj2id[d->efc_id[row]] >= 0;
+  return m->body_rootid[pair.first] == m->body_rootid[pair.second];
 }
 
 InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, const mjData* d) {
   Objects objects;
 
-  ForEachTie(m, d, [&](const Tie& /*tie*/, int body, int other) {
+  ForEachBodyPair(m, d, [&](const BodyPair& /*pair*/, int body, int other) {
     const int tree = Depth(body) >= 0 ? LooseTree(m, other) : -1;
     if (tree < 0) return;
     if (!objects.any) std::fill(reached_.begin(), reached_.end(), 0);
@@ -126,7 +126,7 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
   const Vector3 up = -Gravity(m).normalized();
   for (bool grew = objects.any; grew && !objects.supported;) {
     grew = false;
-    ForEachTie(m, d, [&](const Tie& tie, int body, int other) {
+    ForEachBodyPair(m, d, [&](const BodyPair& pair, int body, int other) {
       const int tree = LooseTree(m, body);
       const int next = LooseTree(m, other);
       if (tree < 0 || reached_[tree] == 0 || Depth(other) >= 0) return;
@@ -137,8 +137,8 @@ InteractionReader::Objects InteractionReader::FindObjects(const mjModel* m, cons
       }
       if (reached_[tree] != kTouchedByArm || (next >= 0 && reached_[next] == kTouchedByArm)) return;
       // A contact's normal points from its first geom to its second.
-      const mjContact* contact = tie.contact < 0 ? nullptr : d->contact + tie.contact;
-      const double sign = body == tie.second ? 1 : -1;
+      const mjContact* contact = pair.contact < 0 ? nullptr : d->contact + pair.contact;
+      const double sign = body == pair.second ? 1 : -1;
       if (contact == nullptr || sign * up.dot(Vector3(contact->frame)) < kSupportCosine) {
         objects.wedged = true;
       } else if (contact->dim > 1) {
@@ -173,23 +173,24 @@ void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const
   int deepest = -1;
   for (int row = 0; row < d->nefc; ++row) {
     if (IsStructural(m, d, row)) continue;
-    Tie tie{};
-    if (!FindTie(m, d, row, tie)) {
+    BodyPair pair{};
+    if (!FindBodyPair(m, d, row, pair)) {
       AddRowTorque(m, d, row, result.blocking);
       continue;
     }
-    if (Depth(tie.first) == Depth(tie.second)) continue;
-    const bool first_is_arm = Depth(tie.first) > Depth(tie.second);
-    const bool loose = LooseTree(m, first_is_arm ? tie.second : tie.first) >= 0;
-    const bool is_load = (loose && !objects.supported) ||
-                         (tie.contact >= 0 && limp_[first_is_arm ? tie.first : tie.second] != 0);
+    if (Depth(pair.first) == Depth(pair.second)) continue;
+    const bool first_is_arm = Depth(pair.first) > Depth(pair.second);
+    const bool loose = LooseTree(m, first_is_arm ? pair.second : pair.first) >= 0;
+    const bool is_load =
+        (loose && !objects.supported) ||
+        (pair.contact >= 0 && is_passive_[first_is_arm ? pair.first : pair.second] != 0);
     AddRowTorque(m, d, row, is_load ? result.load : result.blocking);
     if (is_load || ContinuesConstraint(d, row)) continue;
 
     PointWrench on_arm;
-    if (tie.contact >= 0) {
-      on_arm.point = Vector3(d->contact[tie.contact].pos);
-      on_arm.wrench = ContactWrench(m, d, tie.contact, on_arm.point);
+    if (pair.contact >= 0) {
+      on_arm.point = Vector3(d->contact[pair.contact].pos);
+      on_arm.wrench = ContactWrench(m, d, pair.contact, on_arm.point);
     } else {
       on_arm = EqualityWrench(m, d, row);
     }
@@ -200,7 +201,7 @@ void InteractionReader::ReadConstraints(const mjModel* m, const mjData* d, const
     force += on_arm.wrench.head<3>();
     centre += on_arm.wrench.head<3>().norm() * on_arm.point;
     weights += on_arm.wrench.head<3>().norm();
-    deepest = std::max({deepest, Depth(tie.first), Depth(tie.second)});
+    deepest = std::max({deepest, Depth(pair.first), Depth(pair.second)});
   }
   if (weights == 0 || objects.mass > m->body_subtreemass[m->dof_bodyid[joints_[0].dof]]) return;
 

@@ -42,7 +42,7 @@ class InteractionReader {
 
  private:
   // A contact, a connect or a weld, between two bodies. One is -1 for a flex.
-  struct Tie {
+  struct BodyPair {
     int first, second;
     int contact;  // Or -1.
     int row;      // Its first among the engine's constraints.
@@ -57,8 +57,8 @@ class InteractionReader {
     bool wedged = false;  // Whether they touch something at their side or above.
   };
 
-  static bool FindTie(const mjModel* m, const mjData* d, int row, Tie& tie);
-  static void ForEachTie(const mjModel* m, const mjData* d, auto visit);
+  static bool FindBodyPair(const mjModel* m, const mjData* d, int row, BodyPair& pair);
+  static void ForEachBodyPair(const mjModel* m, const mjData* d, auto visit);
   [[nodiscard]] int Depth(int body) const { return body < 0 ? -1 : depth_[body]; }
   [[nodiscard]] int LooseTree(const mjModel* m, int body) const;
   [[nodiscard]] bool IsStructural(const mjModel* m, const mjData* d, int row) const;
@@ -71,7 +71,7 @@ class InteractionReader {
   const Joints& joints_;
   Frame hand_;
   std::vector<int> depth_;         // For each body, the last driven joint that moves it, or -1.
-  std::vector<char> limp_;         // See PassiveLimbs().
+  std::vector<char> is_passive_;   // See PassiveLimbs().
   std::vector<int> joint_of_dof_;  // Or -1.
   std::vector<int> servos_;
   std::vector<char> reached_;  // For each tree, how the arm touches it; 0 if it does not.

@@ -3,16 +3,16 @@
 namespace mjreach {
 namespace {
 
-CollisionModel MakeModel(const mjModel* m, const FrozenArm& arm, CollisionSettings settings) {
+CollisionModel MakeModel(const mjModel* m, const KinematicArm& arm, CollisionSettings settings) {
   std::vector<int> dofs;
   for (const Link& link : arm.tree().links()) dofs.push_back(link.dof);
-  settings.arm_length = arm.scale().reach;
+  settings.arm_length = arm.scale().arm_length;
   return {m, dofs, arm.hand_frame().Body(m), std::move(settings)};
 }
 
 }  // namespace
 
-ArmGeometry::ArmGeometry(const mjModel* m, FrozenArm& arm, CollisionSettings settings)
+ArmGeometry::ArmGeometry(const mjModel* m, KinematicArm& arm, CollisionSettings settings)
     : arm_(arm),
       model_(MakeModel(m, arm, std::move(settings))),
       broad_phase_(model_),
@@ -92,7 +92,7 @@ std::optional<ArmGeometry::Near> ArmGeometry::Tightest(const JointVector& q,
 double ArmGeometry::Fingerprint() const {
   const mjModel* m = arm_.model();
   // The weights are random, so that no ordinary motion cancels out.
-  RandomShares random;
+  UniformSampler random;
   const auto weights = [&random] { return Vector3{1 + random(), 1 + random(), 1 + random()}; };
   double sum = 0;
   for (const int geom : static_geoms_) {

@@ -1,8 +1,8 @@
 /// \file
-/// A CollisionModel in a FrozenArm's scene, at any configuration of that arm.
+/// A CollisionModel in a KinematicArm's scene, at any configuration of that arm.
 #pragma once
 
-#include "mjreach/arm/frozen_arm.h"
+#include "mjreach/arm/kinematic_arm.h"
 #include "mjreach/collision/broad_phase.h"
 
 namespace mjreach {
@@ -33,7 +33,7 @@ class ArmGeometry {
     }
   };
 
-  ArmGeometry(const mjModel* m, FrozenArm& arm, CollisionSettings settings = {});
+  ArmGeometry(const mjModel* m, KinematicArm& arm, CollisionSettings settings = {});
 
   /// Call this after each capture of the arm.
   void Capture();
@@ -76,7 +76,7 @@ class ArmGeometry {
   [[nodiscard]] ClosestPoints Measure(const GeomPair& pair, const PlacedGeom& first,
                                       const PlacedGeom& second, double range) const;
 
-  FrozenArm& arm_;
+  KinematicArm& arm_;
   CollisionModel model_;
   BroadPhase broad_phase_;
   std::vector<Part> parts_;

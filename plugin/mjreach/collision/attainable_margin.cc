@@ -14,6 +14,10 @@ constexpr int kSamples = 31;
 // joints over half of their range.
 constexpr double kShareOfDistance = 0.5;
 
+// A pair's distance is constant if its least is this share of its most, as for a turret on its
+// base.
+constexpr double kConstantShare = 0.95;
+
 // Between 0 and 1. Each joint steps through that range by its own irrational number.
 double SampledShare(int link, int sample) {
   return std::fmod(0.5 + sample * std::sqrt(link + std::numbers::phi), 1);
@@ -83,6 +87,9 @@ CollisionModel::Samples CollisionModel::Sample(const GeomPair& pair) const {
   }
   if (count == 0) return {-kInfinity, -kInfinity, true};
   std::sort(distances.begin(), distances.begin() + count);
+  if (count == kSamples && distances[0] > kConstantShare * distances[count - 1]) {
+    return {-kInfinity, -kInfinity, false};
+  }
   return {distances[count / 2], distances[count - 1], 2 * count < kSamples};
 }
 

@@ -20,7 +20,8 @@ class BodyVelocities {
   bool Observe(const mjModel* m, const mjData* d, double arm_length, bool restart);
 
   /// A body's twist, at the world's origin.
-  [[nodiscard]] Spatial<double> Twist(const mjModel* m, const mjData* d, int body) const {
+  [[gnu::flatten]] [[nodiscard]] Spatial<double> Twist(const mjModel* m, const mjData* d,
+                                                       int body) const {
     const int root = m->body_rootid[body];
     const mjtNum* v = Row(d->cvel, body, 6);
     Spatial<double> twist =

@@ -1,5 +1,5 @@
 /// \file
-/// Finds the pairs of a CollisionModel that may be near, by balls around its groups and its geoms.
+/// Finds the pairs of a CollisionModel that may be near, by balls and boxes around its geoms.
 #pragma once
 
 #include "mjreach/collision/collision_model.h"
@@ -7,8 +7,8 @@
 namespace mjreach {
 
 /// A bound on how far a twist moves any point of a ball, to first order.
-inline double Travel(const Spatial<double>& twist, const Vector3& centre, double radius) {
-  const Vec3<double> linear = VelocityAt(twist, ToVec3(centre));
+inline double Travel(const Spatial<double>& twist, const Vec3<double>& centre, double radius) {
+  const Vec3<double> linear = VelocityAt(twist, centre);
   return std::sqrt(Dot(linear, linear)) + radius * std::sqrt(Dot(twist.angular, twist.angular));
 }
 
@@ -24,6 +24,9 @@ struct PairSearch {
 
   /// A further displacement of each that is to be allowed for, as a twist at the world's origin.
   std::span<const Spatial<double>> sweeps{};
+
+  /// Between two of the robot's links, a sweep's rotation counts by this share of a geom's radius.
+  double self_spin = 1;
 };
 
 /// A pair that the broad phase could not rule out.
@@ -37,49 +40,40 @@ class BroadPhase {
  public:
   explicit BroadPhase(const CollisionModel& model) : model_(model) {
     volumes_.reserve(model.max_groups());
+    centres_.reserve(model.max_parts());
   }
 
   /// Calls `visit(candidate)` for each, in an order that depends on the capture alone.
   ///
   /// `travel_of(geom)` is how far a geom moves by itself, or minus infinity to leave its pairs out.
   void ForEach(PairSearch& search, auto travel_of, auto visit) {
+    const mjModel* m = model_.model();
     const std::span<const Group> groups = model_.groups();
-    volumes_.resize(groups.size());
-    Eigen::AlignedBox3d extent;
-    for (std::size_t i = 0; i < groups.size(); ++i) {
-      Volume& volume = volumes_[i];
-      volume = {Moved(search, i, groups[i].ball.centre), groups[i].ball.radius};
-      if (!search.sweeps.empty())
-        volume.swept += Travel(search.sweeps[i], volume.centre, volume.swept);
-      if (groups[i].link < 0) continue;
-      extent.extend(volume.centre + Vector3::Constant(volume.swept));
-      extent.extend(volume.centre - Vector3::Constant(volume.swept));
-    }
-    for (std::size_t i = 0; i < groups.size() && (search.kinds & GeomPair::kSelf) != 0; ++i) {
-      for (std::size_t k = 0; k < groups.size(); ++k) {
-        if (groups[i].link <= groups[k].link) continue;
-        const double bound = volumes_[i].swept + volumes_[k].swept + search.range;
-        if (AreWithin(volumes_[i].centre, volumes_[k].centre, bound) &&
-            model_.MayPair(groups[i], groups[k])) {
-          VisitGroups(search, i, k, travel_of, visit);
-        }
+    const Eigen::AlignedBox3d extent = PlaceGroups(search);
+    const auto range = [&search] { return std::max(search.range, 0.0); };
+    for (const auto& [i, k] :
+         (search.kinds & GeomPair::kSelf) != 0 ? model_.group_pairs() : GroupPairs()) {
+      if (AreWithin(volumes_[i].centre, volumes_[k].centre,
+                    volumes_[i].swept + volumes_[k].swept + range())) {
+        VisitGroups(search, i, k, travel_of, visit);
       }
     }
     for (const int other : model_.surroundings()) {
       if ((search.kinds & model_.KindOf(other)) == 0) continue;
       const double travel = travel_of(other);
       const double padding = travel + model_.ContactMarginBound(other);
-      const double bound = model_.model()->geom_rbound[other] + padding + search.range;
-      const PlacedGeom placed = PlacedGeom::In(model_.data(), other);
-      if (travel < 0 || (model_.model()->geom_type[other] != mjGEOM_PLANE &&
-                         extent.squaredExteriorDistance(placed.pose.position) > bound * bound)) {
+      const double bound = m->geom_rbound[other] + padding + range();
+      const Vector3 position = Read3(model_.data()->geom_xpos, other);
+      if (travel < 0 || (m->geom_type[other] != mjGEOM_PLANE &&
+                         extent.squaredExteriorDistance(position) > bound * bound)) {
         continue;
       }
+      const Box box = BoxOf(other, nullptr);
       for (std::size_t i = 0; i < groups.size(); ++i) {
-        if (groups[i].link >= 0 && DistanceToBox(model_.model(), volumes_[i].centre, placed) <=
-                                       volumes_[i].swept + padding + std::max(search.range, 0.0)) {
-          VisitParts(search, i, search.sweeps.empty() ? Spatial<double>() : search.sweeps[i],
-                     placed, travel, visit);
+        if (groups[i].link >= 0 &&
+            box.IsWithin(volumes_[i].centre, volumes_[i].swept + padding + range())) {
+          VisitParts(search, i, search.sweeps.empty() ? Spatial<double>() : search.sweeps[i], 1,
+                     box, travel, visit);
         }
       }
     }
@@ -92,67 +86,95 @@ class BroadPhase {
 
  private:
   using Group = CollisionModel::Group;
+  using GroupPairs = std::span<const std::array<int, 2>>;
+  using Point = Vec3<double>;
 
   // A group's ball where it has been moved to, and the radius that also holds its sweep.
   struct Volume {
-    Vector3 centre;
+    Point centre;
     double swept;
   };
 
-  static bool AreWithin(const Vector3& a, const Vector3& b, double distance) {
-    return (a - b).squaredNorm() <= distance * distance;
+  // A geom's bounding box, or the plane that it is.
+  struct Box {
+    [[nodiscard]] bool IsWithin(const Point& point, double distance) const {
+      const Point local = from_world * (point - position) - centre;
+      if (is_plane) return local.z <= distance;
+      const Point outside{std::max(std::abs(local.x) - half.x, 0.0),
+                          std::max(std::abs(local.y) - half.y, 0.0),
+                          std::max(std::abs(local.z) - half.z, 0.0)};
+      return Dot(outside, outside) <= distance * distance;
+    }
+
+    int geom;
+    const Pose* move;  // Or null.
+    bool is_plane;
+    Mat3<double> from_world;
+    Point position, centre, half;
+  };
+
+  static bool AreWithin(const Point& a, const Point& b, double distance) {
+    return Dot(a - b, a - b) <= distance * distance;
   }
 
-  static Vector3 Moved(const PairSearch& search, std::size_t group, const Vector3& point) {
-    if (search.moves.empty()) return point;
-    return search.moves[group].position + search.moves[group].orientation * point;
+  // Returns a box that holds what the arm moves, with its sweeps.
+  Eigen::AlignedBox3d PlaceGroups(const PairSearch& search);
+
+  [[nodiscard]] Box BoxOf(int geom, const Pose* move) const;
+  [[nodiscard]] PlacedGeom Place(int geom, const Pose* move) const;
+
+  static const Pose* MoveOf(const PairSearch& search, std::size_t group) {
+    return search.moves.empty() ? nullptr : &search.moves[group];
   }
 
-  [[nodiscard]] PlacedGeom Place(const PairSearch& search, std::size_t group, int geom) const {
-    PlacedGeom placed = PlacedGeom::In(model_.data(), geom);
-    if (!search.moves.empty()) placed.pose = search.moves[group] * placed.pose;
-    return placed;
-  }
-
+  // The other group's motion is in the sweeps.
   void VisitGroups(PairSearch& search, std::size_t group, std::size_t other_group, auto travel_of,
                    auto visit) {
-    const double radius = model_.groups()[group].ball.radius;
-    const Vector3& centre = volumes_[group].centre;
+    const Group& own = model_.groups()[group];
+    const Group& others = model_.groups()[other_group];
+    const Point& centre = volumes_[group].centre;
+    const double spin = model_.IsHeld(model_.parts(own)[0]) ? 1 : search.self_spin;
     Spatial<double> sweep;
-    if (!search.sweeps.empty()) sweep = search.sweeps[group] - search.sweeps[other_group];
-    const double swept = radius + Travel(sweep, centre, radius);
-    for (const int other : model_.parts(model_.groups()[other_group])) {
-      // Its motion is in the sweeps.
-      if (travel_of(other) < 0) continue;
-      const PlacedGeom placed = Place(search, other_group, other);
-      if (DistanceToBox(model_.model(), centre, placed) <=
-          swept + model_.ContactMarginBound(other) + std::max(search.range, 0.0)) {
-        VisitParts(search, group, sweep, placed, 0, visit);
+    double swept = own.ball.radius;
+    if (!search.sweeps.empty()) {
+      sweep = search.sweeps[group] - search.sweeps[other_group];
+      swept += Travel(sweep, centre, swept);
+    }
+    for (int part = others.first; part < others.last; ++part) {
+      const int other = model_.parts()[part];
+      const double bound = swept + model_.ContactMarginBound(other) + std::max(search.range, 0.0);
+      if (!AreWithin(centre, centres_[part], bound + model_.model()->geom_rbound[other]) &&
+          model_.model()->geom_type[other] != mjGEOM_PLANE) {
+        continue;
       }
+      const Box box = BoxOf(other, MoveOf(search, other_group));
+      if (box.IsWithin(centre, bound) && travel_of(other) >= 0)
+        VisitParts(search, group, sweep, spin, box, 0, visit);
     }
   }
 
-  void VisitParts(PairSearch& search, std::size_t group, const Spatial<double>& sweep,
-                  const PlacedGeom& other, double other_travel, auto visit) {
-    const mjModel* m = model_.model();
-    for (const int geom : model_.parts(model_.groups()[group])) {
-      const Vector3 centre = Moved(search, group, Read3(model_.data()->geom_xpos, geom));
-      const double radius = m->geom_rbound[geom];
+  void VisitParts(PairSearch& search, std::size_t group, const Spatial<double>& sweep, double spin,
+                  const Box& other, double other_travel, auto visit) {
+    const Group& own = model_.groups()[group];
+    for (int part = own.first; part < own.last; ++part) {
+      const int geom = model_.parts()[part];
+      const double radius = model_.model()->geom_rbound[geom];
       const double travel =
-          other_travel + (search.sweeps.empty() ? 0 : Travel(sweep, centre, radius));
-      const double margins = model_.ContactMarginBound(geom) + model_.ContactMarginBound(other.id);
-      if (DistanceToBox(m, centre, other) >
-          radius + travel + margins + std::max(search.range, 0.0)) {
+          other_travel + (search.sweeps.empty() ? 0 : Travel(sweep, centres_[part], spin * radius));
+      const double margins =
+          model_.ContactMarginBound(geom) + model_.ContactMarginBound(other.geom);
+      if (!other.IsWithin(centres_[part], radius + travel + margins + std::max(search.range, 0.0)))
         continue;
-      }
-      if (const std::optional<GeomPair> pair = model_.Pair(geom, other.id)) {
-        visit(Candidate{*pair, Place(search, group, geom), other, travel});
+      if (const std::optional<GeomPair> pair = model_.Pair(geom, other.geom)) {
+        visit(Candidate{*pair, Place(geom, MoveOf(search, group)), Place(other.geom, other.move),
+                        travel});
       }
     }
   }
 
   const CollisionModel& model_;
   std::vector<Volume> volumes_;
+  std::vector<Point> centres_;  // Of the parts.
 };
 
 }  // namespace mjreach

@@ -25,7 +25,7 @@ constexpr double kRegainDistance = 0.4;
 
 }  // namespace
 
-Clearances::Clearances(ArmGeometry& geometry, const FrozenArm& arm)
+Clearances::Clearances(ArmGeometry& geometry, const KinematicArm& arm)
     : geometry_(geometry), arm_(arm) {
   ends_.reserve(kMaxEnds);
   relaxations_.reserve(kMaxRelaxations + kMaxEnds * geometry.model().max_parts());
@@ -81,7 +81,8 @@ Clearances::Bounds Clearances::At(int geom, int other, const JointVector& q) con
     refused = std::min({refused, relaxation.most,
                         RegainedMargin(usual, relaxation.at_end, way / kRegainDistance)});
   }
-  const double band = std::min(settings_.band, std::max(refused / 2, kSlack * arm_.scale().reach));
+  const double band =
+      std::min(settings_.band, std::max(refused / 2, kSlack * arm_.scale().arm_length));
   return {refused - band, refused};
 }
 

@@ -22,7 +22,7 @@ class Clearances {
     double kept, refused;
   };
 
-  Clearances(ArmGeometry& geometry, const FrozenArm& arm);
+  Clearances(ArmGeometry& geometry, const KinematicArm& arm);
 
   /// Forgets the ends.
   void Reset(const Settings& settings);
@@ -58,7 +58,7 @@ class Clearances {
   void Add(const Relaxation& relaxation);
 
   ArmGeometry& geometry_;
-  const FrozenArm& arm_;
+  const KinematicArm& arm_;
   Settings settings_;
   std::vector<JointVector> ends_;
   std::vector<Relaxation> relaxations_;

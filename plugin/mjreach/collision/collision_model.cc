@@ -1,5 +1,7 @@
 #include "mjreach/collision/collision_model.h"
 
+#include <utility>
+
 #include "mjreach/arm/limbs.h"
 #include "mjreach/collision/contact_filter.h"
 #include "mjreach/collision/grasp.h"
@@ -84,6 +86,10 @@ CollisionModel::CollisionModel(const mjModel* m, std::vector<int> dofs, int hand
                    [&](int a, int b) { return weld(a) < weld(b); });
   parts_.reserve(robot_geoms_.size() + loose_geoms);
   groups_.reserve(std::min<std::size_t>(parts_.capacity(), m->nbody));
+  std::size_t welds = 0;
+  for (int body = 1; body < m->nbody; ++body)
+    welds += bodies_[body].is_robot && m->body_weldid[body] == body ? 1 : 0;
+  group_pairs_.reserve((welds + 1) * groups_.capacity());
   surroundings_.reserve(scene_geoms_.size());
   held_.reserve(loose_roots_.size());
 }
@@ -180,17 +186,36 @@ void CollisionModel::FindSurroundings(unsigned kinds) {
   }
 }
 
+// They only change when the hand takes or leaves something, or the model is edited.
+void CollisionModel::FindGroups() {
+  std::size_t signature = m_->opt.disableflags;
+  const auto add = [&](int geom) {
+    const std::size_t types = std::size_t{static_cast<unsigned>(m_->geom_contype[geom])} << 32U |
+                              static_cast<unsigned>(m_->geom_conaffinity[geom]);
+    signature += (types + 1) * (0x9E3779B97F4A7C15U * (2 * geom + 1) | 1U);
+  };
+  for (const int geom : robot_geoms_) add(geom);
+  for (const int root : held_) ForEachGeomOfTree(m_, root, add);
+  if (signature == std::exchange(signature_, signature)) return;
+
+  groups_.clear();
+  parts_.clear();
+  group_pairs_.clear();
+  for (const int geom : robot_geoms_) AddPart(geom);
+  for (const int root : held_) ForEachGeomOfTree(m_, root, [this](int geom) { AddPart(geom); });
+  for (int i = 0; i < std::ssize(groups_); ++i) {
+    for (int k = 0; k < std::ssize(groups_); ++k) {
+      if (MayPair(groups_[i], groups_[k])) group_pairs_.push_back({i, k});
+    }
+  }
+}
+
 void CollisionModel::Capture(const mjModel* m, mjData* d, unsigned kinds) {
   m_ = m;
   d_ = d;
   shared_margin_ = SharedMarginBound(m);
   FindHeld();
-  groups_.clear();
-  parts_.clear();
-  for (const int geom : robot_geoms_) AddPart(geom);
-  for (const int root : held_) {
-    ForEachGeomOfTree(m, root, [this](int geom) { AddPart(geom); });
-  }
+  FindGroups();
   for (Group& group : groups_) {
     group.ball = Enclosing(parts(group), [&](int geom) {
       const double radius = m->geom_type[geom] == mjGEOM_PLANE ? mjMAXVAL : m->geom_rbound[geom];

@@ -107,6 +107,11 @@ class CollisionModel {
   [[nodiscard]] std::span<const int> parts(const Group& group) const {
     return std::span(parts_).subspan(group.first, group.last - group.first);
   }
+  [[nodiscard]] std::span<const int> parts() const { return parts_; }
+
+  /// The groups between which there may be pairs. The first of each has the later link.
+  [[nodiscard]] std::span<const std::array<int, 2>> group_pairs() const { return group_pairs_; }
+
   [[nodiscard]] std::size_t max_parts() const { return parts_.capacity(); }
   [[nodiscard]] std::size_t robot_geom_count() const { return robot_geoms_.size(); }
 
@@ -154,14 +159,18 @@ class CollisionModel {
   /// The pair of a part and another geom, if they form one.
   [[nodiscard]] std::optional<GeomPair> Pair(int geom, int other) const;
 
-  /// Whether any two geoms of these groups may form one.
-  [[nodiscard]] bool MayPair(const Group& group, const Group& other) const;
-
   /// A pair that is close by construction cannot keep a wide margin. This gives what it can keep of
-  /// `margin`, judged at random configurations; minus infinity if it overlaps in all of them.
+  /// `margin`, judged at random configurations; minus infinity if the arm can make no difference to
+  /// it.
   double AttainableMargin(const GeomPair& pair, double margin);
 
-  /// Whether that is above minus infinity. It is quicker, and also covers loose and mocap bodies.
+  /// Whether an earlier call has found that, which saves measuring the pair.
+  [[nodiscard]] bool IsKnownToBeLeftOut(const GeomPair& pair) {
+    const Samples* samples = samples_.Find(pair.geom, pair.other);
+    return samples != nullptr && samples->widest == -kInfinity && !IsHeld(pair.geom);
+  }
+
+  /// Whether a pair is apart in any of those configurations.
   [[nodiscard]] bool CanSeparate(const GeomPair& pair) const;
 
   /// Call this if the model may have been edited.
@@ -189,7 +198,9 @@ class CollisionModel {
   [[nodiscard]] const BodyInfo& BodyOf(int geom) const { return bodies_[m_->geom_bodyid[geom]]; }
   [[nodiscard]] bool Counts(int geom) const;
   [[nodiscard]] int JointsBetween(int link, int other) const;
+  [[nodiscard]] bool MayPair(const Group& group, const Group& other) const;
   void FindHeld();
+  void FindGroups();
   void AddPart(int geom);
   void FindSurroundings(unsigned kinds);
   [[nodiscard]] Pose SampledPose(int body, int sample, bool is_self) const;
@@ -209,6 +220,8 @@ class CollisionModel {
   mjData* d_ = nullptr;
   double shared_margin_ = 0;  // That of an explicit pair, or `o_margin`.
   std::vector<Group> groups_;
+  std::vector<std::array<int, 2>> group_pairs_;
+  std::size_t signature_ = 0;  // Of all that those two depend on.
   std::vector<int> parts_, surroundings_, held_;
 };
 

@@ -40,15 +40,9 @@ class MovedGeom {
 
 }  // namespace
 
-double DistanceToBox(const mjModel* m, const Vector3& point, const PlacedGeom& geom) {
-  const Vector3 local = geom.pose.orientation.conjugate() * (point - geom.pose.position);
-  if (m->geom_type[geom.id] == mjGEOM_PLANE) return local.z();
-  const mjtNum* box = Row(m->geom_aabb, geom.id, 6);
-  return ((local - Vector3(box)).cwiseAbs() - Vector3(box + 3)).cwiseMax(0).norm();
-}
-
 // These are the separating axes of the boxes' faces. Boxes that overlap bound nothing.
-double DistanceBound(const mjModel* m, const PlacedGeom& first, const PlacedGeom& second) {
+[[gnu::flatten]] double DistanceBound(const mjModel* m, const PlacedGeom& first,
+                                      const PlacedGeom& second) {
   const Pose relative = Inverse(second.pose) * first.pose;
   const Matrix3 R = relative.orientation.matrix();
   const mjtNum* box = Row(m->geom_aabb, first.id, 6);

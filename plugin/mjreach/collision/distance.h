@@ -28,9 +28,6 @@ inline bool IsConvex(const mjModel* m, int geom) {
   return m->geom_type[geom] != mjGEOM_HFIELD && m->geom_type[geom] != mjGEOM_SDF;
 }
 
-/// The distance from a point to a geom's bounding box, or to the plane that it is.
-double DistanceToBox(const mjModel* m, const Vector3& point, const PlacedGeom& geom);
-
 /// A lower bound on the distance, from bounding boxes and spheres. `first` is not a plane.
 double DistanceBound(const mjModel* m, const PlacedGeom& first, const PlacedGeom& second);
 

@@ -16,17 +16,31 @@ class DistanceCache {
   DistanceCache(std::size_t geoms, double longest_range)
       : planes_(geoms), longest_range_(longest_range) {}
 
+  /// A lower bound on the distance. It looks no further once that is above `enough`.
+  [[gnu::flatten]] double Bound(const mjModel* m, const PlacedGeom& first, const PlacedGeom& second,
+                                double enough) {
+    double bound = -kInfinity;
+    const Plane* plane = planes_.Find(first.id, second.id);
+    if (plane != nullptr && plane->sizes == Sizes(m, first, second)) {
+      const Vec3<double> normal = Rotated(second.pose.orientation, plane->in_second);
+      const Vec3<double> tilt = Rotated(first.pose.orientation, plane->in_first) - normal;
+      bound = plane->level +
+              Dot(normal, ToVec3(first.pose.position) - ToVec3(second.pose.position)) -
+              std::sqrt(Dot(tilt, tilt)) * m->geom_rbound[first.id];
+    }
+    return bound > enough ? bound : std::max(bound, DistanceBound(m, first, second));
+  }
+
   /// As FindClosestPoints().
   std::optional<ClosestPoints> Find(const mjModel* m, mjData* d, const PlacedGeom& first,
                                     const PlacedGeom& second, double range) {
-    const Vector6 sizes = Stack(Read3(m->geom_size, first.id), Read3(m->geom_size, second.id));
-    const Vector3 offset = first.pose.position - second.pose.position;
-    if (const Plane* plane = planes_.Find(first.id, second.id); plane && plane->sizes == sizes) {
-      const Vector3 normal = second.pose.orientation * plane->in_second;
-      const double tilt = (first.pose.orientation * plane->in_first - normal).norm();
-      if (plane->level + normal.dot(offset) - tilt * m->geom_rbound[first.id] > range) return {};
-    }
-    if (DistanceBound(m, first, second) > range) return {};
+    if (Bound(m, first, second, range) > range) return {};
+    return Measure(m, d, first, second, range);
+  }
+
+  /// The same without looking at the bound first.
+  std::optional<ClosestPoints> Measure(const mjModel* m, mjData* d, const PlacedGeom& first,
+                                       const PlacedGeom& second, double range) {
     if (!IsConvex(m, first.id) || !IsConvex(m, second.id)) {
       return FindClosestPoints(m, d, first, second, range);
     }
@@ -34,9 +48,11 @@ class DistanceCache {
     if (closest && closest->distance > 0 && closest->normal.any()) {
       const Vector3& normal = closest->normal;
       planes_.Store(first.id, second.id,
-                    {first.pose.orientation.conjugate() * normal,
-                     second.pose.orientation.conjugate() * normal,
-                     kTrustedShare * closest->distance - normal.dot(offset), sizes});
+                    {ToVec3(first.pose.orientation.conjugate() * normal),
+                     ToVec3(second.pose.orientation.conjugate() * normal),
+                     kTrustedShare * closest->distance -
+                         normal.dot(first.pose.position - second.pose.position),
+                     Sizes(m, first, second)});
     }
     return closest && closest->distance < range ? closest : std::nullopt;
   }
@@ -46,10 +62,14 @@ class DistanceCache {
   static constexpr double kTrustedShare = 0.95;
 
   struct Plane {
-    Vector3 in_first, in_second;  // The normal, in each geom's frame.
-    double level;                 // The distance, less the geoms' offset along the normal.
-    Vector6 sizes;                // A model may be edited.
+    Vec3<double> in_first, in_second;  // The normal, in each geom's frame.
+    double level;                      // The distance, less the geoms' offset along the normal.
+    Vector6 sizes;                     // A model may be edited.
   };
+
+  static Vector6 Sizes(const mjModel* m, const PlacedGeom& first, const PlacedGeom& second) {
+    return Stack(Read3(m->geom_size, first.id), Read3(m->geom_size, second.id));
+  }
 
   PairTable<Plane> planes_;
   double longest_range_;

@@ -5,7 +5,11 @@ namespace {
 
 // A pair gets its constraints while its travel and its margin, times this, could close it. The
 // excess covers the curvature of its path.
-constexpr double kRangeFactor = 1.25;
+constexpr double kRangeFactor = 4.0 / 3;
+
+// A wrist spins close to its forearm, and its whole radius would keep that pair in range for ever.
+// With the factor above, this share still covers the tip of a link that turns about its other end.
+constexpr double kSelfSpin = 0.5;
 
 // The hand lands at this speed, m/s.
 constexpr double kLandingSpeed = 0.03;
@@ -83,7 +87,7 @@ double DistanceConstraints::RouteTrust(int geom, const Vector3& centre, double r
   const int link = model.LinkOf(geom);
   if (link < 0) return 1;
   const double strayed =
-      Travel(deviations_[link], centre, radius) / (kRouteTolerance * model.arm_length());
+      Travel(deviations_[link], ToVec3(centre), radius) / (kRouteTolerance * model.arm_length());
   return std::clamp(2 - std::max(strayed, margins_.Speed(geom) / kSlipSpeed), 0.0, 1.0);
 }
 
@@ -101,7 +105,8 @@ bool DistanceConstraints::Add(const JointVector& acceleration) {
                                                         group.ball.radius) == 1;
   }
   const unsigned kinds = margins_.kinds();
-  PairSearch search{kinds, kRangeFactor * margins_.model().WidestMargin(kinds), {}, sweeps_};
+  PairSearch search{
+      kinds, kRangeFactor * margins_.model().WidestMargin(kinds), {}, sweeps_, kSelfSpin};
   const auto travel_of = [&](int geom) {
     const double speed = margins_.Speed(geom);
     if (speed == 0) return skips_still_geoms ? -kInfinity : 0;
@@ -113,7 +118,8 @@ bool DistanceConstraints::Add(const JointVector& acceleration) {
 
 void DistanceConstraints::AddPair(const Candidate& candidate) {
   const GeomPair& pair = candidate.pair;
-  if (std::any_of(constraints_.begin(), constraints_.end(), [&](const DistanceConstraint& known) {
+  if (margins_.model().IsKnownToBeLeftOut(pair) ||
+      std::any_of(constraints_.begin(), constraints_.end(), [&](const DistanceConstraint& known) {
         return known.geoms == std::array{pair.geom, pair.other};
       })) {
     return;

@@ -17,7 +17,7 @@ constexpr double kTouchDepth = 1e-4;
 
 // A pose has room if each joint alone can move this far, in rad or the like. With much less the arm
 // brushes the contact as it settles. With much more the pose is no longer near.
-constexpr double kRoom = 0.1;
+constexpr double kJointMargin = 0.1;
 
 // The search tries this many poses within each radius, and then doubles it. With far fewer it
 // passes near poses by.
@@ -42,7 +42,7 @@ FreePoses::FreePoses(const mjModel* m, const Coupling& coupling, const mjtNum* q
       sampler_(m, coupling),
       units_(coupling.size()),
       last_joint_(LastJointOfBodies(m, coupling.joints())),
-      limp_(PassiveLimbs(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
+      is_passive_(PassiveLimbs(m, coupling.joints(), m->dof_bodyid[coupling.joints().back().dof])) {
   std::copy_n(qpos, m->nq, data_->qpos);
   for (int i = 0; i < coupling.size(); ++i) {
     const double half = 0.5 * std::max(0.0, sampler_.upper()[i] - sampler_.lower()[i]);
@@ -55,8 +55,8 @@ bool FreePoses::IsInRange(const JointVector& pose) const {
 }
 
 JointVector FreePoses::Inside(const JointVector& pose) const {
-  return pose.cwiseMax(sampler_.lower() + kRoom * units_)
-      .cwiseMin(sampler_.upper() - kRoom * units_);
+  return pose.cwiseMax(sampler_.lower() + kJointMargin * units_)
+      .cwiseMin(sampler_.upper() - kJointMargin * units_);
 }
 
 std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) {
@@ -64,7 +64,7 @@ std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) 
   FindContacts(m_, data_.get());
   const int own = m_->body_rootid[m_->dof_bodyid[coupling_.joints()[0].dof]];
   const auto gives_way = [&](int body) {
-    if (limp_[body] != 0) return true;
+    if (is_passive_[body] != 0) return true;
     const int root = m_->body_rootid[body];
     return root != own && (m_->body_mocapid[root] >= 0 || FreeJointOf(m_, root) >= 0);
   };
@@ -87,17 +87,17 @@ std::optional<std::array<int, 2>> FreePoses::Collision(const JointVector& pose) 
 bool FreePoses::IsValid(const JointVector& from, const JointVector& to) {
   const double length =
       (to - from).cwiseQuotient(units_.cwiseMax(kNegligible)).cwiseAbs().maxCoeff();
-  const int steps = 1 + static_cast<int>(2 * length / kRoom);
+  const int steps = 1 + static_cast<int>(2 * length / kJointMargin);
   for (int step = steps; step > 0; --step) {
     if (!IsValid(from + (to - from) * (static_cast<double>(step) / steps))) return false;
   }
   return true;
 }
 
-bool FreePoses::HasRoom(const JointVector& pose) {
+bool FreePoses::IsClearAround(const JointVector& pose) {
   if (Collision(pose)) return false;
   for (Eigen::Index i = 0; i < pose.size(); ++i) {
-    for (const double direction : {-kRoom, kRoom}) {
+    for (const double direction : {-kJointMargin, kJointMargin}) {
       const JointVector move = direction * units_[i] * JointVector::Unit(pose.size(), i);
       if (Collision(sampler_.Clamp(pose + move))) return false;
     }
@@ -111,20 +111,20 @@ void FreePoses::MoveBack(const JointVector& start, JointVector& pose) {
     for (Eigen::Index i = 0; i < pose.size(); ++i) {
       JointVector nearer = pose;
       nearer[i] = std::lerp(pose[i], start[i], share);
-      if (nearer[i] != pose[i] && HasRoom(nearer)) pose = nearer;
+      if (nearer[i] != pose[i] && IsClearAround(nearer)) pose = nearer;
     }
   }
 }
 
 std::optional<JointVector> FreePoses::Nearest(const JointVector& pose) {
   JointVector start = Inside(pose);
-  if (HasRoom(start)) return start;
+  if (IsClearAround(start)) return start;
   std::optional<JointVector> cramped;
-  for (int doublings = 1; std::ldexp(kRoom, doublings) < 4 * std::numbers::pi; ++doublings) {
+  for (int doublings = 1; std::ldexp(kJointMargin, doublings) < 4 * std::numbers::pi; ++doublings) {
     for (int attempt = 0; attempt < kPosesPerRadius; ++attempt) {
-      JointVector candidate = sampler_.Near(start, std::ldexp(kRoom, doublings) * units_);
+      JointVector candidate = sampler_.Near(start, std::ldexp(kJointMargin, doublings) * units_);
       if (!cramped && !Collision(candidate)) cramped = candidate;
-      if (!cramped || !HasRoom(candidate)) continue;
+      if (!cramped || !IsClearAround(candidate)) continue;
       MoveBack(start, candidate);
       return candidate;
     }

@@ -43,7 +43,7 @@ class FreePoses {
   std::optional<JointVector> Nearest(const JointVector& pose);
 
  private:
-  bool HasRoom(const JointVector& pose);
+  bool IsClearAround(const JointVector& pose);
   void MoveBack(const JointVector& start, JointVector& pose);
 
   const mjModel* m_;
@@ -52,7 +52,7 @@ class FreePoses {
   PoseSampler sampler_;
   JointVector units_;
   std::vector<int> last_joint_;  // For each body.
-  std::vector<char> limp_;
+  std::vector<char> is_passive_;
 };
 
 }  // namespace mjreach

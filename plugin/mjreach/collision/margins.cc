@@ -77,8 +77,8 @@ double Margins::Speed(int geom) const {
     const int root = m->body_rootid[id];
     return m->body_treeid[id] >= 0 ? m->body_weldid[id] : m->body_mocapid[root] >= 0 ? root : 0;
   };
-  if (rigid(body) == rigid(reference)) return 0;
-  return Travel(Twist(body) - Twist(reference), Read3(model_.data()->geom_xpos, geom),
+  if (body == reference || rigid(body) == rigid(reference)) return 0;
+  return Travel(Twist(body) - Twist(reference), ToVec3(Read3(model_.data()->geom_xpos, geom)),
                 m->geom_rbound[geom]);
 }
 

@@ -9,7 +9,7 @@ namespace {
 // An exact query costs about as much as this many configurations of spheres.
 constexpr int kChecksPerQuery = 8;
 
-// A query measures up to this many reaches beyond the gap that is needed. A much shorter range
+// A query measures up to this many arm lengths beyond the gap that is needed. A much shorter range
 // clears less of the curve at a time, and a much longer one makes each query slower.
 constexpr double kQueryRange = 0.1;
 
@@ -23,7 +23,7 @@ double Span(double room, double speed, double acceleration) {
 
 }  // namespace
 
-MotionChecker::MotionChecker(const mjModel* m, FrozenArm& arm, ArmGeometry& geometry)
+MotionChecker::MotionChecker(const mjModel* m, KinematicArm& arm, ArmGeometry& geometry)
     : arm_(arm),
       geometry_(geometry),
       clearances_(geometry, arm),
@@ -78,7 +78,7 @@ bool MotionChecker::IsFree(const QuadraticCurve& curve, const SphereSweep::Overl
   const std::optional<GeomPair> pair = geometry_.model().Pair(geom, other);
   if (!pair) return true;
   const ClosestPoints closest =
-      geometry_.Measure(*pair, needed.refused + kQueryRange * arm_.scale().reach);
+      geometry_.Measure(*pair, needed.refused + kQueryRange * arm_.scale().arm_length);
   if (closest.distance < needed.refused) return false;
 
   const bool is_separable = IsConvex(arm_.model(), geom) && IsConvex(arm_.model(), other);

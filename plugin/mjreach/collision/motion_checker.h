@@ -12,7 +12,7 @@ namespace mjreach {
 
 class MotionChecker {
  public:
-  MotionChecker(const mjModel* m, FrozenArm& arm, ArmGeometry& geometry);
+  MotionChecker(const mjModel* m, KinematicArm& arm, ArmGeometry& geometry);
 
   /// Call this after the geometry has been captured. It forgets the ends, and counts from zero.
   void Reset(const Clearances::Settings& settings);
@@ -44,7 +44,7 @@ class MotionChecker {
   void AddClosing(int geom, int ancestor, const JointVector& rates, const Vector3& normal,
                   Closing& closing) const;
 
-  FrozenArm& arm_;
+  KinematicArm& arm_;
   ArmGeometry& geometry_;
   Clearances clearances_;
   SphereSweep sweep_;

@@ -8,11 +8,12 @@
 namespace mjreach {
 namespace {
 
-// No point moves further than this between samples, in reaches. A much longer step leaves more to
-// exact queries, and a much shorter one costs more samples than it saves. Neither affects safety.
+// No point moves further than this between samples, in arm lengths. A much longer step leaves more
+// to exact queries, and a much shorter one costs more samples than it saves. Neither affects
+// safety.
 constexpr double kSampleStep = 0.1;
 
-// Spheres grow by this many reaches, which covers the rounding of single precision.
+// Spheres grow by this many arm lengths, which covers the rounding of single precision.
 constexpr double kSinglePrecision = 1e-5;
 
 // A curve that needs more of either counts as blocked.
@@ -65,7 +66,7 @@ inline FloatLanes SphereSweep::Shape::SquaredDistance(const Points& points) cons
   return across + Square(Excess(z, half.z));
 }
 
-SphereSweep::SphereSweep(const mjModel* m, const FrozenArm& arm, const ArmGeometry& geometry,
+SphereSweep::SphereSweep(const mjModel* m, const KinematicArm& arm, const ArmGeometry& geometry,
                          const Clearances& clearances)
     : arm_(arm), geometry_(geometry), clearances_(clearances), cover_of_geom_(m->ngeom) {
   int count = 0;
@@ -103,8 +104,8 @@ void SphereSweep::CaptureSpheres() {
   for (const ArmGeometry::Part& part : geometry_.parts()) {
     SphereCover& cover = covers_[cover_of_geom_[part.geom]];
     cover.Update(m, part.geom);
-    const double margin =
-        geometry_.model().ContactMarginBound(part.geom) + kSinglePrecision * arm_.scale().reach;
+    const double margin = geometry_.model().ContactMarginBound(part.geom) +
+                          kSinglePrecision * arm_.scale().arm_length;
     Node& node = parts_.emplace_back(part.link, part.geom, leaves_.size());
     for (const SphereCover::Sphere& sphere : cover.spheres()) {
       Node& leaf = leaves_.emplace_back(part.link, part.geom, 0);
@@ -231,7 +232,7 @@ bool SphereSweep::Sweep(const QuadraticCurve& curve, int& checks) {
     speeds_[link] = static_cast<float>(rates.speed);
     accelerations_[link] = static_cast<float>(rates.acceleration);
   }
-  const double needed = travel / (kFloatLanes * kSampleStep * arm_.scale().reach);
+  const double needed = travel / (kFloatLanes * kSampleStep * arm_.scale().arm_length);
   if (!(needed < kMaxBatches)) return false;
   const int batches = static_cast<int>(needed) + 1;
 

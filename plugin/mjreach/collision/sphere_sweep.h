@@ -24,7 +24,7 @@ class SphereSweep {
     double from, to;
   };
 
-  SphereSweep(const mjModel* m, const FrozenArm& arm, const ArmGeometry& geometry,
+  SphereSweep(const mjModel* m, const KinematicArm& arm, const ArmGeometry& geometry,
               const Clearances& clearances);
 
   /// Call this after the geometry has been captured and the clearances reset.
@@ -93,7 +93,7 @@ class SphereSweep {
                    unsigned& near);
   bool AddOverlap(int geom, int other, unsigned lanes);
 
-  const FrozenArm& arm_;
+  const KinematicArm& arm_;
   const ArmGeometry& geometry_;
   const Clearances& clearances_;
   std::vector<SphereCover> covers_;

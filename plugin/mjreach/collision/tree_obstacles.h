@@ -31,22 +31,17 @@ class TreeObstacles {
     return tree_.LinkOf(margins_.model().model(), margins_.model().RigidCarrier(geom));
   }
 
-  /// Calls `visit(near)` for the pairs that are near their margins, or near that much more
-  /// `padding`, `time` seconds after the capture.
-  void ForEachNear(const TreeDynamics<double>& kinematics, double time, double padding,
-                   auto visit) {
-    if (margins_.kinds() == 0) return;
-    Place(kinematics);
-    PairSearch search{margins_.kinds(), kRangeFactor * widest_margin_ + padding, moves_};
-    const double coasted = Coasted(time);
-    const auto travel_of = [&](int geom) {
-      const double speed =
-          margins_.model().KindOf(geom) == GeomPair::kSelf ? 0 : margins_.Speed(geom);
-      return speed == 0 ? 0 : coasted * speed + kRangeFactor * margins_.Headway(speed);
-    };
-    broad_phase_.ForEach(search, travel_of, [&](const Candidate& candidate) {
-      if (const std::optional<Near> near = Measure(candidate, time, padding)) visit(*near);
-    });
+  /// The pairs that are near their margins, or near that much more `padding`, `time` seconds after
+  /// the capture. `kinematics` gives the tree at the coordinates `q`, if that is needed.
+  void ForEachNear(const double* q, auto kinematics, double time, double padding, auto visit) {
+    if (margins_.kinds() == 0 || (padding == 0 && IsSurelyClear(q))) return;
+    BeginSearch(q, kinematics());
+    PairSearch search{margins_.kinds(), kRangeFactor * widest_margin_ + padding + skin_, moves_};
+    broad_phase_.ForEach(
+        search, [this](int geom) { return FurthestTravel(geom); },
+        [&](const Candidate& candidate) {
+          if (const std::optional<Near> near = Measure(candidate, time, padding)) visit(*near);
+        });
   }
 
   /// How deep any pair gets into contact on the straight way between two configurations, m. It is 0
@@ -64,6 +59,10 @@ class TreeObstacles {
   };
 
   static double Coasted(double time);
+  [[nodiscard]] double FurthestTravel(int geom) const;
+  [[nodiscard]] bool IsSurelyClear(const double* q) const;
+  void BeginSearch(const double* q, const TreeDynamics<double>& kinematics);
+  void NoteSlack(int link, int other, double slack);
   void Place(const TreeDynamics<double>& kinematics);
   const Lasting& LastingOf(const GeomPair& pair);
   std::optional<Near> Measure(const Candidate& candidate, double time, double padding);
@@ -78,6 +77,14 @@ class TreeObstacles {
   std::vector<int> links_;             // For each group, as are the next two.
   std::vector<Pose> moves_;
   std::vector<Spatial<double>> sweeps_;
+
+  // Most knots need no search, since the last one found every pair further out of range than the
+  // joints have since moved it. These are as of that search.
+  JointVector searched_;    // The coordinates.
+  double skin_ = 0;         // How much further than its range it looked, m.
+  bool is_clear_ = false;   // Whether it found no pair in range.
+  Eigen::MatrixXd levers_;  // (joint, link): how far a unit move of one takes the other's geoms.
+  Eigen::MatrixXd slack_;   // (other link plus 1, link): how far their pairs were out of range.
 };
 
 }  // namespace mjreach

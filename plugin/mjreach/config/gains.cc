@@ -12,9 +12,9 @@ namespace {
 constexpr Range kGainRange{0, 1e9, "1/s²"};
 constexpr Range kDampratioRange{0, 100};
 
-// Without `maxspeed`, a target further than this (reaches, rad) pulls no harder. That limits the
-// hand to 1.75 reaches and 5 rad a second at the default gain. Much larger values fling the arm at
-// a distant target, and much smaller ones make the response to ordinary steps nonlinear.
+// Without `maxspeed`, a target further than this (arm lengths, rad) pulls no harder. That limits
+// the hand to 1.75 arm lengths and 5 rad a second at the default gain. Much larger values fling the
+// arm at a distant target, and much smaller ones make the response to ordinary steps nonlinear.
 constexpr double kMaxPositionError = 0.35;
 constexpr double kMaxOrientationError = 1;
 
@@ -30,9 +30,9 @@ void CheckGain(const Config& config, const char* key, double kp, double damprati
                     FormatNumber(HighestGain(dampratio, timestep)) + ", or shorten the timestep.");
 }
 
-void ReadSpeedLimits(const Config& config, double reach, OscGains& gains) {
+void ReadSpeedLimits(const Config& config, double arm_length, OscGains& gains) {
   gains.task.max_speed = ReadMaxHandSpeed(config);
-  gains.task.max_error = {kMaxPositionError * reach, kMaxOrientationError};
+  gains.task.max_error = {kMaxPositionError * arm_length, kMaxOrientationError};
   for (int half = 0; half < 2; ++half) {
     if (std::isfinite(gains.task.max_speed[half])) gains.task.max_error[half] = kInfinity;
   }
@@ -93,7 +93,7 @@ double ReadObserverRate(const Config& config, double fallback) {
   return config.Number("ki", {0, fastest, "1/s"}).value_or(std::min(fallback, fastest));
 }
 
-OscGains ReadOscGains(const Config& config, const Vector6& axes, double reach) {
+OscGains ReadOscGains(const Config& config, const Vector6& axes, double arm_length) {
   const double timestep = config.model()->opt.timestep;
   const double rate = DefaultRate(timestep);
   OscGains gains;
@@ -120,7 +120,7 @@ OscGains ReadOscGains(const Config& config, const Vector6& axes, double reach) {
   }
   gains.rate = std::min(std::max(rate, std::sqrt(stiffest)), FastestRate(timestep));
   gains.posture_stiffness = posture.value_or(gains.rate * gains.rate);
-  ReadSpeedLimits(config, reach, gains);
+  ReadSpeedLimits(config, arm_length, gains);
   return gains;
 }
 

@@ -27,7 +27,7 @@ inline double DefaultJointSpeed(double rate) { return 0.6 * rate; }
 
 /// Both fail the load if a gain is unstable at the model's time step.
 JointGains ReadJointGains(const Config& config, const Coupling& coupling);
-OscGains ReadOscGains(const Config& config, const Vector6& axes, double reach);
+OscGains ReadOscGains(const Config& config, const Vector6& axes, double arm_length);
 
 /// The key `maxforce`, in N and N·m.
 std::optional<Eigen::Vector2d> ReadMaxForce(const Config& config);

@@ -138,7 +138,8 @@ std::vector<std::string> NamesOf(const mjModel* m, mjtObj type) {
 }
 
 std::string ListNames(std::vector<std::string> names, std::string_view wanted) {
-  constexpr std::size_t kRoom = 200;  // The engine cuts a load error at about 500 characters.
+  constexpr std::size_t kMaxListLength =
+      200;  // The engine cuts a load error at about 500 characters.
   if (names.empty()) return "none";
   if (!wanted.empty()) {
     wanted = wanted.substr(0, 64);
@@ -148,7 +149,7 @@ std::string ListNames(std::vector<std::string> names, std::string_view wanted) {
   }
   std::string list = names[0];
   for (std::size_t i = 1; i < names.size(); ++i) {
-    if (list.size() + names[i].size() > kRoom) {
+    if (list.size() + names[i].size() > kMaxListLength) {
       return list + " and " + std::to_string(names.size() - i) + " more";
     }
     list += ", " + names[i];

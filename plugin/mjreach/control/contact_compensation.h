@@ -13,9 +13,9 @@ namespace mjreach {
 /// still meets the usual spring.
 class ContactCompensation {
  public:
-  /// `force_axes` holds 1 for each axis that follows a force. `reach` is the arm's, m.
-  ContactCompensation(const Vector6& force_axes, double reach)
-      : force_axes_(force_axes), lever_(kToolSize * reach) {}
+  /// `force_axes` holds 1 for each axis that follows a force. `arm_length` is the arm's, m.
+  ContactCompensation(const Vector6& force_axes, double arm_length)
+      : force_axes_(force_axes), lever_(kToolSize * arm_length) {}
 
   /// The wrench for the joints to add, given what the hand is to exert and what it last exerted.
   [[nodiscard]] Vector6 Wrench(const Vector6& commanded, const Vector6& measured) const {
@@ -33,8 +33,8 @@ class ContactCompensation {
   // the hand off its path. With a much larger one, the hand pushes hard against a wall.
   static constexpr double kMaxFriction = 3;
 
-  // The distance from the site to a contact, in reaches, which relates torques to forces. It has
-  // the same effects as kMaxFriction, on the rotation axes.
+  // The distance from the site to a contact, in arm lengths, which relates torques to forces. It
+  // has the same effects as kMaxFriction, on the rotation axes.
   static constexpr double kToolSize = 0.1;
 
   Vector6 force_axes_;

@@ -62,7 +62,7 @@ class RowWriter {
 
 }  // namespace
 
-Interval TorqueRoom::OverloadBounds(Eigen::Index j, double acceleration) const {
+Interval TorqueBounds::OverloadBounds(Eigen::Index j, double acceleration) const {
   const double kept = (1 - std::abs(overload[j])) * acceleration;
   return overload[j] > 0 ? Interval{.upper = std::max(kept, 0.0)}
                          : Interval{.lower = std::min(kept, 0.0)};
@@ -82,20 +82,21 @@ Interval LimitRows::SpeedBounds(const ArmState& arm, Eigen::Index j) const {
 
 // Unless `recover`, a distance that is negative only has to stop falling.
 LimitRows::DistanceRow LimitRows::RowOf(const DistanceConstraint& constraint, bool recover) const {
-  DistanceRow row{constraint.gradient.cwiseProduct(scale_.unit) / scale_.length, 0};
+  DistanceRow row{constraint.gradient.cwiseProduct(scale_.unit) / scale_.chain_length, 0};
   const double lever = row.normal.norm();
   const double authority = stiffness() * lever * std::min(lever / kWeakLever, 1.0);
   const auto least = [&](double distance) {
     return (distance_braking_.MinAcceleration(distance, constraint.speed) - constraint.drift) /
-           scale_.length;
+           scale_.chain_length;
   };
   row.least = least(std::max(constraint.distance, 0.0));
   if (recover && constraint.distance < 0) {
     row.least = std::min(least(constraint.distance), row.least + kMaxRecoveryError * authority);
   }
   row.least = std::min(row.least, kMaxBrakingError * authority);
-  row.least -= constraint.disturbance / scale_.length;
-  row.least += constraint.trust * std::min(constraint.proven / scale_.length - row.least, 0.0);
+  row.least -= constraint.disturbance / scale_.chain_length;
+  row.least +=
+      constraint.trust * std::min(constraint.proven / scale_.chain_length - row.least, 0.0);
   return row;
 }
 
@@ -125,16 +126,16 @@ bool LimitRows::AllowDistances(std::span<const DistanceConstraint> distances,
   return std::none_of(distances.begin(), distances.end(),
                       [&](const DistanceConstraint& constraint) {
                         return constraint.gradient.dot(acceleration) <
-                               RowOf(constraint, true).least * scale_.length;
+                               RowOf(constraint, true).least * scale_.chain_length;
                       });
 }
 
-double LimitRows::WriteSteering(const ArmState& arm, const DesiredMotion& desired,
-                                const TorqueRoom& room, const JointVector& x, Qp& qp) const {
+double LimitRows::WriteFirstStage(const ArmState& arm, const DesiredMotion& desired,
+                                  const TorqueBounds& torque, const JointVector& x, Qp& qp) const {
   RowWriter rows(qp, x, scale_.unit);
   for (Eigen::Index j = 0; j < x.size(); ++j) {
-    rows.AddJoint(j, room.overload[j] == 0 ? RangeBounds(arm, j)
-                                           : room.OverloadBounds(j, desired.acceleration[j]));
+    rows.AddJoint(j, torque.overload[j] == 0 ? RangeBounds(arm, j)
+                                             : torque.OverloadBounds(j, desired.acceleration[j]));
   }
   for (const DistanceConstraint& constraint : desired.distances) {
     const DistanceRow row = RowOf(constraint, true);
@@ -143,8 +144,8 @@ double LimitRows::WriteSteering(const ArmState& arm, const DesiredMotion& desire
   return rows.violation();
 }
 
-double LimitRows::WritePacing(const ArmState& arm, const DesiredMotion& desired,
-                              const TorqueRoom& room, const JointVector& x, Qp& qp) const {
+double LimitRows::WriteTaskScaling(const ArmState& arm, const DesiredMotion& desired,
+                                   const TorqueBounds& torque, const JointVector& x, Qp& qp) const {
   RowWriter rows(qp, x, scale_.unit);
   WithSize(x.size(), [&](auto n) {
     for (Eigen::Index j = 0; j < n; ++j) {
@@ -153,17 +154,17 @@ double LimitRows::WritePacing(const ArmState& arm, const DesiredMotion& desired,
       const auto normal =
           (per_torque * Sized(column, n).cwiseProduct(Sized(scale_.unit, n))).eval();
       rows.AddRow(normal, normal.dot(Sized(x, n)),
-                  {per_torque * room.lower[j], per_torque * room.upper[j]}, Qp::Row::kHard);
+                  {per_torque * torque.lower[j], per_torque * torque.upper[j]}, Qp::Row::kHard);
     }
   });
   for (Eigen::Index j = 0; j < x.size(); ++j) {
-    if (room.overload[j] != 0) continue;
+    if (torque.overload[j] != 0) continue;
     Interval bounds = desired.limits_speeds ? SpeedBounds(arm, j) : Interval();
     if (desired.limits_ranges) {
       const Interval range = RangeBounds(arm, j);
-      const double steered = x[j] * scale_.unit[j];
-      bounds.lower = std::max(bounds.lower, std::min(range.lower, steered));
-      bounds.upper = std::min(bounds.upper, std::max(range.upper, steered));
+      const double first_stage = x[j] * scale_.unit[j];
+      bounds.lower = std::max(bounds.lower, std::min(range.lower, first_stage));
+      bounds.upper = std::min(bounds.upper, std::max(range.upper, first_stage));
     }
     rows.AddJoint(j, bounds);
   }

@@ -33,8 +33,8 @@ struct Interval {
   double upper = kInfinity;
 };
 
-/// The room that the motors leave for \f$H a\f$, once the bias torque is served.
-struct TorqueRoom {
+/// The bounds that the motors put on \f$H a\f$, once the bias torque is served.
+struct TorqueBounds {
   JointVector lower, upper;
 
   /// 0 for a joint that can bear its load at rest. Otherwise it has the load's sign, and its size
@@ -79,12 +79,12 @@ class LimitRows {
 
   /// Replaces the QP's rows by those of the ranges and the distances. Returns the largest
   /// violation.
-  double WriteSteering(const ArmState& arm, const DesiredMotion& desired, const TorqueRoom& room,
-                       const JointVector& x, Qp& qp) const;
+  double WriteFirstStage(const ArmState& arm, const DesiredMotion& desired,
+                         const TorqueBounds& torque, const JointVector& x, Qp& qp) const;
 
   /// The same with all rows. The ranges and the distances keep the slack that they have at `x`.
-  double WritePacing(const ArmState& arm, const DesiredMotion& desired, const TorqueRoom& room,
-                     const JointVector& x, Qp& qp) const;
+  double WriteTaskScaling(const ArmState& arm, const DesiredMotion& desired,
+                          const TorqueBounds& torque, const JointVector& x, Qp& qp) const;
 
  private:
   // `normal . x >= least`

@@ -15,14 +15,15 @@ namespace {
 // less is lost to rounding.
 constexpr double kRelativeSoftness = 1e-9;
 
-// Steering has no hard row for rounding to break, so it can afford to be at least this stiff.
-constexpr double kMaxSteeringSoftness = 1e-4;
+// The first stage has no hard row for rounding to break, so it can afford to be at least this
+// stiff.
+constexpr double kMaxFirstStageSoftness = 1e-4;
 
 // The softness where the task is the joints' own motion, and each of them counts alike.
 constexpr double kJointSoftness = 1e-6;
 
-// Steering minimises |p| + kOrientationWeight |o|² / 2, where p and o are the errors that it causes
-// in position and in orientation. The first term is an exact penalty, so the position is met
+// The first stage minimises |p| + kOrientationWeight |o|² / 2, where p and o are the errors that it
+// causes in position and in orientation. The first term is an exact penalty, so the position is met
 // wherever it can be. With a much larger weight it no longer is. With a much smaller one, a blocked
 // hand takes seconds to settle its orientation.
 constexpr double kOrientationWeight = 0.05;
@@ -42,8 +43,8 @@ constexpr double kErrorDamping = 0.05;
 // In pacing, the weights of leaving the hand's direction in orientation, and of any change to the
 // joints, relative to leaving its direction in position. With a much smaller first weight or a much
 // larger second, a saturated arm turns its hand to move it sooner.
-constexpr double kPacingOrientationWeight = 0.03;
-constexpr double kPacingJointWeight = 1e-6;
+constexpr double kScalingOrientationWeight = 0.03;
+constexpr double kScalingJointWeight = 1e-6;
 
 // The cost of dropping the whole task, relative to a change of its size in the null space. With
 // much more, a saturated arm swings its elbow to gain speed. With much less, the task is slowed
@@ -77,7 +78,8 @@ Limits::Limits(LimitSettings settings, const ArmScale& scale, int max_distances)
 //
 // The weights depend on the errors. That is iteratively reweighted least squares, at one iteration
 // a step.
-JointVector Limits::Steer(const Jacobian& jacobian, const JointVector& drive, double violation) {
+JointVector Limits::SolveFirstStage(const Jacobian& jacobian, const JointVector& drive,
+                                    double violation) {
   const double stiffness = rows_.stiffness();
   const Eigen::Vector2d errors = last_errors_.cwiseMax(0).cwiseMin(violation / stiffness);
   const double orientation = kOrientationWeight * (errors[0] + kQuadraticBelow);
@@ -85,7 +87,7 @@ JointVector Limits::Steer(const Jacobian& jacobian, const JointVector& drive, do
   const double diagonal = damping + kPostureWeight * orientation;
   JointMatrix metric = Metric(jacobian, PerHalf(1, orientation), diagonal);
   JointVector change = qp_.Solve(metric, -damping * drive,
-                                 std::min(kRelativeSoftness / diagonal, kMaxSteeringSoftness));
+                                 std::min(kRelativeSoftness / diagonal, kMaxFirstStageSoftness));
   const Vector6 error = Times(jacobian, change) / stiffness;
   errors_ = {error.head<3>().norm(), error.tail<3>().norm()};
   return change;
@@ -94,15 +96,15 @@ JointVector Limits::Steer(const Jacobian& jacobian, const JointVector& drive, do
 // Two further variables take away shares of the task: of its whole acceleration, which helps
 // against a torque limit, and of its drive, which helps against a speed limit. They have no bounds,
 // so they are eliminated from the cost.
-Limits::Solution Limits::Pace(const DesiredMotion& desired, const Jacobian& jacobian,
-                              const JointVector& x, const JointVector& drive) {
+Limits::Solution Limits::ScaleTask(const DesiredMotion& desired, const Jacobian& jacobian,
+                                   const JointVector& x, const JointVector& drive) {
   const Eigen::Index n = x.size();
   JointMatrix metric;
   JointVector whole_gradient = x;
   JointVector drive_gradient = drive;
   Eigen::Matrix2d gram;
   if (const TaskState* hand = desired.hand) {
-    const Vector6 weights = PerHalf(1, kPacingOrientationWeight);
+    const Vector6 weights = PerHalf(1, kScalingOrientationWeight);
     const Vector6 hand_whole =
         Times(jacobian, x) + rows_.scale().Unitless(hand->drift.cwiseProduct(hand->axes));
     const Vector6 hand_drive =
@@ -110,17 +112,17 @@ Limits::Solution Limits::Pace(const DesiredMotion& desired, const Jacobian& jaco
         desired.damping * rows_.scale().Unitless(hand->velocity.cwiseProduct(hand->axes));
     const Vector6 weighted_whole = weights.cwiseProduct(hand_whole);
     const Vector6 weighted_drive = weights.cwiseProduct(hand_drive);
-    metric = Metric(jacobian, weights, kPacingJointWeight);
+    metric = Metric(jacobian, weights, kScalingJointWeight);
     whole_gradient = TransposeTimes(jacobian, weighted_whole);
     drive_gradient = TransposeTimes(jacobian, weighted_drive);
     gram << weighted_whole.dot(hand_whole), weighted_whole.dot(hand_drive),
         weighted_whole.dot(hand_drive), weighted_drive.dot(hand_drive);
   } else {
-    metric = (1 + kPacingJointWeight) * JointMatrix::Identity(n, n);
+    metric = (1 + kScalingJointWeight) * JointMatrix::Identity(n, n);
     gram << x.dot(x), x.dot(drive), x.dot(drive), drive.dot(drive);
   }
   const double task_size = gram(0, 0);
-  gram.diagonal().array() += kScalingWeight * kPacingJointWeight *
+  gram.diagonal().array() += kScalingWeight * kScalingJointWeight *
                              std::max({x.squaredNorm(), drive.squaredNorm(), kNegligible});
 
   // The Schur complement, one variable at a time.
@@ -136,7 +138,7 @@ Limits::Solution Limits::Pace(const DesiredMotion& desired, const Jacobian& jaco
     }
   });
   const JointVector change =
-      qp_.Solve(metric, JointVector::Zero(n), kRelativeSoftness / kPacingJointWeight);
+      qp_.Solve(metric, JointVector::Zero(n), kRelativeSoftness / kScalingJointWeight);
 
   double saturation = 0;
   if (qp_.HasActiveHardRow()) {
@@ -147,7 +149,7 @@ Limits::Solution Limits::Pace(const DesiredMotion& desired, const Jacobian& jaco
 }
 
 Limits::Solution Limits::Solve(const ArmState& arm, const DesiredMotion& desired,
-                               const TorqueRoom& room) {
+                               const TorqueBounds& torque) {
   Solution solution{desired.acceleration.cwiseQuotient(rows_.scale().unit)};
   JointVector& x = solution.acceleration;
   const JointVector damping = -desired.damping * arm.v.cwiseQuotient(rows_.scale().unit);
@@ -156,22 +158,22 @@ Limits::Solution Limits::Solve(const ArmState& arm, const DesiredMotion& desired
     jacobian = rows_.scale().Unitless(desired.hand->jacobian, desired.hand->axes);
   }
   if (desired.limits_ranges) {
-    const double violation = rows_.WriteSteering(arm, desired, room, x, qp_);
+    const double violation = rows_.WriteFirstStage(arm, desired, torque, x, qp_);
     if (violation > 0 && desired.hand != nullptr) {
-      x += Steer(jacobian, x - damping, violation);
+      x += SolveFirstStage(jacobian, x - damping, violation);
     } else if (violation > 0) {
       JointMatrix metric = JointMatrix::Identity(x.size(), x.size());
       x += qp_.Solve(metric, JointVector::Zero(x.size()), kJointSoftness);
     }
   } else {
     for (Eigen::Index j = 0; j < x.size(); ++j) {
-      if (room.overload[j] == 0) continue;
-      const Interval bounds = room.OverloadBounds(j, x[j]);
+      if (torque.overload[j] == 0) continue;
+      const Interval bounds = torque.OverloadBounds(j, x[j]);
       x[j] = std::clamp(x[j], bounds.lower, bounds.upper);
     }
   }
-  if (rows_.WritePacing(arm, desired, room, x, qp_) > kNegligible) {
-    solution = Pace(desired, jacobian, x, x - damping);
+  if (rows_.WriteTaskScaling(arm, desired, torque, x, qp_) > kNegligible) {
+    solution = ScaleTask(desired, jacobian, x, x - damping);
   }
   x = x.cwiseProduct(rows_.scale().unit);
   return solution;

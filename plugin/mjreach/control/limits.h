@@ -11,9 +11,11 @@ namespace mjreach {
 /// The QP finds the acceleration nearest to the desired one that meets the LimitRows, in two
 /// stages.
 ///
-/// 1. **Steering** takes the ranges and the distances, which say where the arm may go. The posture
+/// 1. **The first stage** takes the ranges and the distances, which say where the arm may go. The
+/// posture
 ///    gives way first, then the orientation, then the position.
-/// 2. **Pacing** adds the torques and the speeds, which say how fast. Slowing the task as a whole
+/// 2. **Task scaling** adds the torques and the speeds, which say how fast. Slowing the task as a
+/// whole
 ///    is almost free, so the hand keeps its direction. The first stage's rows still hold.
 ///
 /// A stage whose rows are met changes nothing, and the result is continuous in the state.
@@ -38,12 +40,12 @@ class Limits {
 
   [[nodiscard]] const LimitRows& rows() const { return rows_; }
 
-  Solution Solve(const ArmState& arm, const DesiredMotion& desired, const TorqueRoom& room);
+  Solution Solve(const ArmState& arm, const DesiredMotion& desired, const TorqueBounds& torque);
 
  private:
-  JointVector Steer(const Jacobian& jacobian, const JointVector& drive, double violation);
-  Solution Pace(const DesiredMotion& desired, const Jacobian& jacobian, const JointVector& x,
-                const JointVector& drive);
+  JointVector SolveFirstStage(const Jacobian& jacobian, const JointVector& drive, double violation);
+  Solution ScaleTask(const DesiredMotion& desired, const Jacobian& jacobian, const JointVector& x,
+                     const JointVector& drive);
 
   LimitRows rows_;
   Qp qp_;

@@ -3,7 +3,7 @@
 ///
 /// A step in which the signal changes brings a sample. In any other step it is only being held.
 ///
-/// 1. If the JumpDetector suspects a sample, the reference jumps with it and keeps its rates. The
+/// 1. If the InnovationGate suspects a sample, the reference jumps with it and keeps its rates. The
 ///    sample is set aside until the next one shows what it was.
 /// 2. A FilterBank estimates the motion from the samples, less their jumps. Between samples, the
 ///    estimate is extrapolated.
@@ -17,7 +17,7 @@
 #include <algorithm>
 
 #include "mjreach/control/filter_bank.h"
-#include "mjreach/control/jump_detector.h"
+#include "mjreach/control/innovation_gate.h"
 #include "mjreach/control/sample_clock.h"
 #include "mjreach/math/cubic.h"
 
@@ -56,7 +56,7 @@ class SignalEstimator {
   }
 
  private:
-  using Detector = JumpDetector<Vector>;
+  using Detector = InnovationGate<Vector>;
 
   // s. Once a sample is this long overdue, the estimator starts again, so slower updates are jumps.
   // With much less, a few dropped samples lose the motion. With much more, the hand overshoots

@@ -18,7 +18,11 @@ struct TaskGains {
 
   /// 1 for each axis that is pulled towards the target.
   [[nodiscard]] Vector6 MotionAxes() const {
-    return (stiffness.array() > 0).select(Vector6::Ones() - force_axes, 0);
+    return Vector6::NullaryExpr(
+        [this](Eigen::Index axis) { return IsMotionAxis(axis) ? 1.0 : 0.0; });
+  }
+  [[nodiscard]] bool IsMotionAxis(Eigen::Index axis) const {
+    return stiffness[axis] > 0 && force_axes[axis] == 0;
   }
 };
 

@@ -28,7 +28,7 @@ struct IkSetUp {
   ModelStructure structure;
   int site;
   JointChain chain;
-  FrozenArm arm;
+  KinematicArm arm;
   ArmGeometry geometry;
   IkSolver solver;
 };
@@ -97,7 +97,7 @@ IkResult SolveIk(const mjModel* m, const mjData* d, const IkRequest& request) {
   if (!AreFinite(d->qpos, m->nq)) throw Error("ik: qpos is not finite. Reset the data.");
   auto& [structure, site, chain, arm, geometry, solver] = SetUpFor(m, FindIkSite(m, request.site));
   std::vector<double> qpos(d->qpos, d->qpos + m->nq);
-  chain.Tie(qpos.data());
+  chain.ApplyEqualities(qpos.data());
   arm.Capture(m, d, qpos.data());
   if (request.collisions) geometry.Capture();
   const IkSolver::Attempt best =

@@ -17,7 +17,7 @@ constexpr double kNearTarget = 0.5;
 struct Leg {
   double end_time;
   JointVector end;
-  std::optional<Trajectory> route;  // Without one, it is straight in joint space.
+  std::optional<TimedPath> route;  // Without one, it is straight in joint space.
 };
 
 enum class Avoids { kNothing, kSelfContact, kMore };
@@ -30,14 +30,14 @@ Avoids WhatItAvoids(const Margins& margins) {
 }
 
 std::optional<Leg> FindLeg(const mjModel* m, const mjData* d, Controller& controller,
-                           FrozenArm& arm, const TimedPose& to, Avoids avoids) {
+                           KinematicArm& arm, const TimedPose& to, Avoids avoids) {
   const IkGoal goal{to.pose, to.axes};
   IkSolver solver(arm);
   const IkSolver::Attempt nearest = NearestSolution(arm, solver, nullptr, goal, 0);
   if (!nearest.solved) return {};
   if (avoids == Avoids::kNothing) return Leg{to.time, nearest.q, {}};
   // A route to the pose itself would rather flip the shoulder than go round a small obstacle.
-  Trajectory route(arm.size());
+  TimedPath route(arm.size());
   for (const RouteGoal& end : {RouteGoal(nearest.q), RouteGoal(goal)}) {
     controller.route().Capture(m, d);
     if (RoutePlanner::IsRoute(controller.route().Plan(m, d, end, route)))
@@ -64,7 +64,7 @@ Eigen::MatrixXd PlanGuide(const mjModel* m, mjData* scratch, Controller& control
     poses.push_back({reach.steps * timestep, task.Target(m, scratch).pose, reach.cost.hand.axes});
 
   const Coupling& coupling = controller.arm().coupling();
-  FrozenArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), task.hand().site());
+  KinematicArm arm(m, Tree(m, Dofs(coupling.joints()), coupling.map()), task.hand().site());
   std::fill_n(scratch->qvel, m->nv, 0.0);
   Eigen::MatrixXd guide(arm.size(), reach.steps + 1);
   double start_time = 0;

@@ -18,7 +18,7 @@ constexpr double kSamplePeriod = 0.01;
 // A route that is slower than this many periods gets longer ones.
 constexpr double kMaxSamples = 1e6;
 
-void SampleRoute(const Trajectory& trajectory, const std::vector<Motor>& motors, Route& route) {
+void SampleRoute(const TimedPath& trajectory, const std::vector<Motor>& motors, Route& route) {
   const double periods = std::min(std::ceil(trajectory.Duration() / kSamplePeriod), kMaxSamples);
   const auto samples = static_cast<std::size_t>(periods) + 1;
   route.time.resize(samples);
@@ -53,7 +53,7 @@ Route MakeRoute(const mjModel* m, const mjData* d, const std::string& name) {
   if (!task.IsTargetValid(m, frozen)) config.Reject("target", kNotAValidPose);
   // The frozen scene has the poses, and `d` has `ctrl`.
   const RouteGoal goal = task.Goal(task.Target(m, instance.site < 0 ? d : frozen));
-  Trajectory trajectory(controller.arm().size());
+  TimedPath trajectory(controller.arm().size());
   Route route;
   route.found = RoutePlanner::IsRoute(law.Plan(m, d, goal, trajectory));
   const auto [goals, search, timing] = planner.seconds();

@@ -15,9 +15,20 @@ struct Pose {
   Eigen::Quaterniond orientation = Eigen::Quaterniond::Identity();
 };
 
+inline Vec3<double> ToVec3(const Vector3& v) { return {v[0], v[1], v[2]}; }
+inline Vector3 ToVector3(const Vec3<double>& v) { return {v.x, v.y, v.z}; }
+
+/// The same as Eigen's product, which takes several times as long to pack its three-vectors.
+inline Vec3<double> Rotated(const Eigen::Quaterniond& rotation, const Vec3<double>& v) {
+  const Vec3<double> axis{rotation.x(), rotation.y(), rotation.z()};
+  const Vec3<double> twice = Cross(axis, v) * 2.0;
+  return v + twice * rotation.w() + Cross(axis, twice);
+}
+
 /// The composition, `a_from_c`.
-inline Pose operator*(const Pose& a_from_b, const Pose& b_from_c) {
-  return {a_from_b.position + a_from_b.orientation * b_from_c.position,
+[[gnu::flatten]] inline Pose operator*(const Pose& a_from_b, const Pose& b_from_c) {
+  return {ToVector3(ToVec3(a_from_b.position) +
+                    Rotated(a_from_b.orientation, ToVec3(b_from_c.position))),
           a_from_b.orientation * b_from_c.orientation};
 }
 
@@ -77,9 +88,6 @@ class ChainDrift {
  private:
   Spatial<T> velocity_, drift_;
 };
-
-inline Vec3<double> ToVec3(const Vector3& v) { return {v[0], v[1], v[2]}; }
-inline Vector3 ToVector3(const Vec3<double>& v) { return {v.x, v.y, v.z}; }
 
 /// Writes six numbers, the linear part first.
 inline void Store(const Spatial<double>& s, double* to) {

@@ -1,6 +1,7 @@
 #include "mjreach/math/symmetric_eigen.h"
 
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 
 namespace mjreach {
 
@@ -14,8 +15,12 @@ Eigensystem<6> SymmetricEigensystem(const Matrix6& matrix) {
   return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
-double SmallestEigenvalue(const Matrix3& matrix) {
-  return Eigen::SelfAdjointEigenSolver<Matrix3>(matrix, Eigen::EigenvaluesOnly).eigenvalues()[0];
+double SmallestEigenvalue(const Matrix3& matrix, double most) {
+  // Sylvester's criterion.
+  const Matrix3 a = matrix - most * Matrix3::Identity();
+  if (a(0, 0) > 0 && a.topLeftCorner<2, 2>().determinant() > 0 && a.determinant() > 0) return most;
+  const Eigen::SelfAdjointEigenSolver<Matrix3> solver(matrix, Eigen::EigenvaluesOnly);
+  return std::min(most, solver.eigenvalues()[0]);
 }
 
 }  // namespace mjreach

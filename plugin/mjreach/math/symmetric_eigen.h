@@ -17,6 +17,7 @@ struct Eigensystem {
 Eigensystem<3> SymmetricEigensystem(const Matrix3& matrix);
 Eigensystem<6> SymmetricEigensystem(const Matrix6& matrix);
 
-double SmallestEigenvalue(const Matrix3& matrix);
+/// The smallest eigenvalue, or `most` if that is less.
+double SmallestEigenvalue(const Matrix3& matrix, double most);
 
 }  // namespace mjreach

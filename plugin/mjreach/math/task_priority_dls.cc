@@ -124,8 +124,10 @@ double TaskPriorityDls::Regularity() const {
 }
 
 double TaskPriorityDls::SmallestSingularValue() const {
-  double square = 1;
-  for (const Level& level : levels_) square = std::min(square, SmallestEigenvalue(level.gram));
+  // The level with the smaller determinant usually has it, which spares the other's eigenvalues.
+  const int first = levels_[0].gram.determinant() < levels_[1].gram.determinant() ? 0 : 1;
+  const double square =
+      SmallestEigenvalue(levels_[1 - first].gram, SmallestEigenvalue(levels_[first].gram, 1));
   return std::sqrt(std::max(square, 0.0));
 }
 

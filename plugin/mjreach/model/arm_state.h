@@ -22,14 +22,14 @@ struct ArmState {
 
 /// The sizes that take the units out of an arm's kinematics.
 struct ArmScale {
-  double length = 1;   ///< Length of the chain of hinges, m.
-  double reach = 1;    ///< The larger of `length` and the slides' travel, m.
-  JointVector unit;    ///< 1 for a hinge and `length` for a slide.
-  JointVector travel;  ///< 1 for a hinge and `reach` for a slide.
+  double chain_length = 1;  ///< Length of the chain of hinges, m.
+  double arm_length = 1;    ///< The larger of `chain_length` and the slides' travel, m.
+  JointVector unit;         ///< 1 for a hinge and `chain_length` for a slide.
+  JointVector travel;       ///< 1 for a hinge and `arm_length` for a slide.
 
   /// A twist or pose error with lengths in arm lengths.
   [[nodiscard]] Vector6 Unitless(Vector6 twist) const {
-    twist.head<3>() /= length;
+    twist.head<3>() /= chain_length;
     return twist;
   }
 

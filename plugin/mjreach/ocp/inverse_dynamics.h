@@ -26,7 +26,7 @@ class InverseDynamics {
   JointVector Torque(const double* x, const JointVector& acceleration);
 
   /// Whether Steer() can be used. An arm with a passive hinge or slide cannot be steered.
-  [[nodiscard]] bool CanSteer() const {
+  [[nodiscard]] bool IsInvertible() const {
     return model_.IsFullyActuated() || model_.derivatives() == Derivatives::kFloatingBase;
   }
 

@@ -12,7 +12,7 @@ constexpr int kColdIterationFactor = 10;
 // A new reach gets at least this many. It must arrive on time, so it has to converge.
 constexpr int kMinReachIterations = 100;
 
-// A target has moved if it is this many reaches or radians from where the reach began. It must
+// A target has moved if it is this many arm lengths or radians from where the reach began. It must
 // exceed rounding. A much larger value would leave the hand short of a small correction.
 constexpr double kTargetTolerance = 1e-6;
 
@@ -42,7 +42,7 @@ Mpc::Mpc(const mjModel* m, const Coupling& coupling, const Hand& hand, Margins& 
 
 bool Mpc::TargetMoved(const Pose& target, const Vector6& axes) const {
   const Vector6 move = PoseError(target, memory.reach_target, Vector6::Ones());
-  return move.head<3>().norm() > kTargetTolerance * hand_.scale().reach ||
+  return move.head<3>().norm() > kTargetTolerance * hand_.scale().arm_length ||
          (axes.tail<3>().any() && move.tail<3>().norm() > kTargetTolerance);
 }
 

@@ -72,11 +72,12 @@ void SetWaypoints(const Tree& tree, const ReachStart& now, Reach& reach) {
 // A posture that pulled a joint against its limit would push the hand off its target instead. So
 // it only goes as far as the ranges allow.
 double ShareInRange(const ArmState& arm, const JointVector& motion) {
-  constexpr double kRoom = 1e-3;  // rad or m. It must exceed the plan's own margin.
+  constexpr double kRangeMargin = 1e-3;  // rad or m. It must exceed the plan's own margin.
   double share = 1;
   for (Eigen::Index j = 0; j < motion.size(); ++j) {
     const double room = motion[j] > 0 ? arm.upper_q[j] - arm.q[j] : arm.q[j] - arm.lower_q[j];
-    if (std::abs(motion[j]) > kRoom) share = std::min(share, (room - kRoom) / std::abs(motion[j]));
+    if (std::abs(motion[j]) > kRangeMargin)
+      share = std::min(share, (room - kRangeMargin) / std::abs(motion[j]));
   }
   return std::max(share, 0.0);
 }

@@ -38,6 +38,10 @@ constexpr std::int64_t kPairIds = 999'000'011;
 // solve may pass there a little sooner or later.
 constexpr int kPaddedKnots = 3;
 
+auto KinematicsOf(const Knot& knot) {
+  return [&knot]() -> const TreeDynamics<double>& { return knot.Kinematics(); };
+}
+
 }  // namespace
 
 ReachConstraints::ReachConstraints(const ArmModel& model, const JointVector& max_speed,
@@ -68,10 +72,10 @@ void ReachConstraints::SetUp(const ArmModel& model, const ArmScale& scale,
                  0.5 * (most - least));
     lower[i] = least + margin;
     upper[i] = std::max(most - margin, lower[i]);
-    unit[i] = coordinate.slide ? scale.length : 1;
-    penalty_[i] = penalty / (coordinate.slide ? scale.reach * scale.reach : 1);
+    unit[i] = coordinate.slide ? scale.chain_length : 1;
+    penalty_[i] = penalty / (coordinate.slide ? scale.arm_length * scale.arm_length : 1);
   }
-  pair_penalty_ = penalty / (scale.reach * scale.reach);
+  pair_penalty_ = penalty / (scale.arm_length * scale.arm_length);
 }
 
 // A torque's violation counts as the speed that it would add within kTorquePenaltyTime.
@@ -136,7 +140,7 @@ void ReachConstraints::AddPairs(const Knot& knot, ilqr::Rows& rows) const {
   std::array<Near, kMaxPairs> kept;
   std::size_t count = 0;
   const double padding = padding_.empty() ? 0 : padding_[knot.index];
-  obstacles_->ForEachNear(knot.Kinematics(), knot.time, padding, [&](const Near& near) {
+  obstacles_->ForEachNear(knot.x, KinematicsOf(knot), knot.time, padding, [&](const Near& near) {
     if (count < kept.size()) {
       kept[count++] = near;
     } else {
@@ -166,9 +170,10 @@ double ReachConstraints::Violation(const Knot& knot) const {
                       std::abs(knot.x[knot.layout().velocity + i]) - max_speed_[i]});
   }
   if (obstacles_ == nullptr) return worst;
-  obstacles_->ForEachNear(knot.Kinematics(), knot.time, 0, [&](const TreeObstacles::Near& near) {
-    worst = std::max(worst, near.margin - near.distance);
-  });
+  obstacles_->ForEachNear(knot.x, KinematicsOf(knot), knot.time, 0,
+                          [&](const TreeObstacles::Near& near) {
+                            worst = std::max(worst, near.margin - near.distance);
+                          });
   return worst;
 }
 

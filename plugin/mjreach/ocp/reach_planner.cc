@@ -14,8 +14,8 @@ namespace {
 constexpr double kPlanTolerance = 2;
 constexpr double kArrivalAngle = ArrivalTolerance::kAngle;
 
-// An error of this many reaches or radians is not worth another iteration. Without such a floor, an
-// arm that is on its target never converges, since its cost is all rounding.
+// An error of this many arm lengths or radians is not worth another iteration. Without such a
+// floor, an arm that is on its target never converges, since its cost is all rounding.
 constexpr double kNegligibleError = 1e-8;
 
 // An escape offset longer than this (rad) means a singularity. It is a fifth of the full offset:
@@ -29,8 +29,8 @@ constexpr double kMaxPenaltyGrowth = 1e4;
 // A cold solve lowers the orientation's weight at most this often. Once is usually enough.
 constexpr int kMaxPriorityRounds = 4;
 
-// Position has priority: while a plan settles further than this from the target (in reaches), the
-// orientation's weight is lowered, down to this share. With a much larger distance or share the
+// Position has priority: while a plan settles further than this from the target (in arm lengths),
+// the orientation's weight is lowered, down to this share. With a much larger distance or share the
 // orientation pulls the hand off its position. Much smaller ones only slow the orientation down.
 constexpr double kPriorityDistance = 2e-4;
 constexpr double kMinOrientationShare = 1e-4;
@@ -186,7 +186,7 @@ double ReachPlanner::PadWhereItTouches() {
 }
 
 bool ReachPlanner::FallsShort(const Vector6& error) const {
-  return !(ArrivalTolerance(scale_.reach).Measure(error) <= kPlanTolerance);
+  return !(ArrivalTolerance(scale_.arm_length).Measure(error) <= kPlanTolerance);
 }
 
 bool ReachPlanner::IsStuck(const Vector6& start_error) {
@@ -220,8 +220,8 @@ ilqr::Options ReachPlanner::WithTolerances(ilqr::Options options) const {
   const Weights& w = reach_.cost.weights;
   options.absolute_tolerance =
       kNegligibleError * kNegligibleError *
-      ((w.final.position + w.running.position) * scale_.reach * scale_.reach + w.final.orientation +
-       w.running.orientation);
+      ((w.final.position + w.running.position) * scale_.arm_length * scale_.arm_length +
+       w.final.orientation + w.running.orientation);
   options.constraint_tolerance = ReachConstraints::kTolerance;
   return options;
 }
@@ -235,20 +235,20 @@ bool ReachPlanner::LowerOrientationShare() {
     return false;
   }
   const double share = horizon_.orientation_share;
-  horizon_.orientation_share = std::max(kMinOrientationShare, share * PositionRoom(error));
+  horizon_.orientation_share = std::max(kMinOrientationShare, share * PositionSlack(error));
   reach_.cost.weights.running.orientation *= horizon_.orientation_share / share;
   reach_.cost.weights.final.orientation *= horizon_.orientation_share / share;
   return horizon_.orientation_share < share;
 }
 
 bool ReachPlanner::OrientationCompetes(const Vector6& error) const {
-  return !user_weights_.AnyOrientation() && PositionRoom(error) < 1 &&
+  return !user_weights_.AnyOrientation() && PositionSlack(error) < 1 &&
          error.tail<3>().norm() > kArrivalAngle;
 }
 
 // The position error that is allowed, over the one that there is.
-double ReachPlanner::PositionRoom(const Vector6& error) const {
-  return kPriorityDistance * scale_.reach / error.head<3>().norm();
+double ReachPlanner::PositionSlack(const Vector6& error) const {
+  return kPriorityDistance * scale_.arm_length / error.head<3>().norm();
 }
 
 double ReachPlanner::NextOrientationShare(const Vector6& error) {
@@ -256,9 +256,9 @@ double ReachPlanner::NextOrientationShare(const Vector6& error) {
   if (OrientationCompetes(error)) {
     const Vector3 last_move = HandPosition(reach_.steps) - HandPosition(3 * reach_.steps / 4);
     const bool settled = last_move.norm() < kSettledShare * error.head<3>().norm();
-    step = settled ? std::max(std::sqrt(PositionRoom(error)), 1 / kOrientationShareStep) : 1;
+    step = settled ? std::max(std::sqrt(PositionSlack(error)), 1 / kOrientationShareStep) : 1;
   } else if (error.tail<3>().norm() > kArrivalAngle) {
-    step = std::min(step, std::sqrt(PositionRoom(error)));
+    step = std::min(step, std::sqrt(PositionSlack(error)));
   }
   return user_weights_.AnyOrientation()
              ? 1

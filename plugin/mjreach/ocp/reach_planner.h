@@ -76,7 +76,7 @@ class ReachPlanner {
   [[nodiscard]] double orientation_share() const { return horizon_.orientation_share; }
 
   /// Whether the plan has no passive hinge or slide.
-  [[nodiscard]] bool CanSteer() const { return inverse_.CanSteer(); }
+  [[nodiscard]] bool IsInvertible() const { return inverse_.IsInvertible(); }
 
   ArmModel& model() { return model_; }
   ilqr::Optimizer& solver() { return solver_; }
@@ -88,7 +88,7 @@ class ReachPlanner {
   ilqr::Options WithTolerances(ilqr::Options options) const;
   bool LowerOrientationShare();
   [[nodiscard]] bool OrientationCompetes(const Vector6& error) const;
-  [[nodiscard]] double PositionRoom(const Vector6& error) const;
+  [[nodiscard]] double PositionSlack(const Vector6& error) const;
 
   UserWeights user_weights_;
   ArmScale scale_;

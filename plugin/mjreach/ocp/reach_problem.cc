@@ -20,7 +20,7 @@ ilqr::Shape ReachProblem::GetShape() const {
           .controls = model_.layout().controls,
           .steps = reach_.steps,
           .semi_implicit_step = model_.IsAnalytic() ? reach_.cost.timestep : 0,
-          .steers = inverse_.CanSteer()};
+          .steers = inverse_.IsInvertible()};
 }
 
 double ReachProblem::Step(int k, ilqr::ConstVector x, ilqr::ConstVector u, ilqr::Vector next) {

@@ -1,5 +1,5 @@
 // The defaults follow Bryson's rule: a term costs 1 per second when its quantity has its typical
-// size. Sizes for a slide are those for a hinge, times the arm's reach.
+// size. Sizes for a slide are those for a hinge, times the arm length.
 
 #include "mjreach/ocp/weights.h"
 
@@ -21,16 +21,16 @@ constexpr double kTypicalAcceleration = 60;
 // saving effort outweighs the target, and a small or heavily damped arm creeps.
 constexpr double kPassiveTorqueMargin = 6;
 
-// The hand's typical error once it is close, in reaches. It sets the stiffness of the hold: a much
-// smaller one is too stiff for the plan's step, and a much larger one settles slowly.
+// The hand's typical error once it is close, in arm lengths. It sets the stiffness of the hold: a
+// much smaller one is too stiff for the plan's step, and a much larger one settles slowly.
 constexpr double kNearError = 0.05;
 
-// Beyond this error, in reaches, the position weight falls more slowly than the error's square
+// Beyond this error, in arm lengths, the position weight falls more slowly than the error's square
 // grows. Without that, the arm would hardly stretch towards a target that is out of reach.
 constexpr double kFarError = 0.4;
 
-// The position error, in reaches, that costs as much as an orientation error of 1 rad. With much
-// more, the orientation pulls the hand off its path. With much less, it lags behind.
+// The position error, in arm lengths, that costs as much as an orientation error of 1 rad. With
+// much more, the orientation pulls the hand off its path. With much less, it lags behind.
 constexpr double kReachesPerRadian = 0.25;
 
 // The rate at which the posture recovers, 1/s. Near the hand's own rate it disturbs the hand.
@@ -44,8 +44,8 @@ constexpr double kMinEffortShare = 1e-3;
 // an underactuated arm does not end its plan balanced.
 constexpr double kTailSeconds = 10;
 
-// The final weights of a plan that must arrive, for an error of one reach and a speed of 1 rad/s.
-// With much smaller ones it ends millimetres short. Much larger ones slow convergence.
+// The final weights of a plan that must arrive, for an error of one arm length and a speed of 1
+// rad/s. With much smaller ones it ends millimetres short. Much larger ones slow convergence.
 constexpr double kArrivalWeight = 1e5;
 constexpr double kArrivalVelocityWeight = 1e3;
 
@@ -57,7 +57,7 @@ double Square(double x) { return x * x; }
 
 // The square of a joint's typical travel, which converts a hinge's weight into a slide's.
 double TravelSquared(const TreeCoordinate& coordinate, const ArmScale& scale) {
-  return coordinate.slide ? Square(scale.reach) : 1;
+  return coordinate.slide ? Square(scale.arm_length) : 1;
 }
 
 void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmScale& scale,
@@ -65,7 +65,7 @@ void SetEffortWeights(const UserWeights& user, const ArmModel& model, const ArmS
   const Tree& tree = model.tree();
   const double gravity = ToVector3(tree.gravity()).norm();
   const double acceleration =
-      std::max(kTypicalAcceleration, kPassiveTorqueMargin * gravity / scale.reach);
+      std::max(kTypicalAcceleration, kPassiveTorqueMargin * gravity / scale.arm_length);
   w.effort.resize(scale.travel.size());
   for (Eigen::Index j = 0; j < w.effort.size(); ++j) {
     const int i = model.coordinates().driven()[j];
@@ -95,7 +95,7 @@ void SetVelocityWeights(const UserWeights& user, Objective objective, const ArmM
 // What pushes against a constraint is the target, and the cost of stopping in time.
 double FirstPenalty(const ArmModel& model, const ArmScale& scale, const Weights& w) {
   const Tree& tree = model.tree();
-  const double area = Square(scale.reach);
+  const double area = Square(scale.arm_length);
   double stopping = 0;
   for (Eigen::Index j = 0; j < w.effort.size(); ++j) {
     const int i = model.coordinates().driven()[j];
@@ -116,7 +116,7 @@ Weights ChooseWeights(const UserWeights& user, Objective objective, const ArmMod
                       const ArmScale& scale, const Vector6& error, double orientation_share) {
   // The typical error is the present one. So the joints approach the target at about kTypicalSpeed
   // however far it is, and the hold stiffens as the hand comes close.
-  const double area = Square(scale.reach);
+  const double area = Square(scale.arm_length);
   const double squared_error =
       error.head<3>().squaredNorm() / area +
       orientation_share * Square(kReachesPerRadian * error.tail<3>().norm());

@@ -76,7 +76,7 @@ Controller::Controller(const Config& config, Coupling coupling, const NameResolv
                       : nullptr),
       task_(hand_task_ ? static_cast<Task*>(hand_task_.get()) : joint_task_.get()),
       margins_({config.model(), Dofs(coupling_.joints()), task_->frame().Body(config.model()),
-                ReadCollisionSettings(config, names, task_->scale().reach)},
+                ReadCollisionSettings(config, names, task_->scale().arm_length)},
                state_.margins),
       feedback_(MakeFeedback(config, hand_task_.get(), joint_task_.get())),
       plan_(state_.plan
@@ -84,7 +84,7 @@ Controller::Controller(const Config& config, Coupling coupling, const NameResolv
                 : nullptr),
       route_(config, arm_, *task_, margins_.model().settings(), TwiceTheRate(config, *feedback_),
              state_.route ? &*state_.route : nullptr),
-      supervisor_({!plan_ || plan_->CanYield(), task_->scale().reach}, state_.supervisor),
+      supervisor_({!plan_ || plan_->CanYield(), task_->scale().arm_length}, state_.supervisor),
       limiter_(
           {TwiceTheRate(config, *feedback_),
            ReadMaxJointSpeed(config, coupling_, task_->SpeedUnits(), feedback_->DefaultSpeed())},
@@ -130,7 +130,7 @@ void Controller::Supervise(const mjModel* m, const mjData* d, const Stage& stage
   if (is_target_valid) now.progress = task_->ReadProgress();
   if (state_.history) {
     now.has_obstacle_jumped =
-        state_.margins.velocities.Observe(m, d, task_->scale().reach, stage.fresh);
+        state_.margins.velocities.Observe(m, d, task_->scale().arm_length, stage.fresh);
   }
   if (state_.history && is_target_valid) {
     const Setpoint target = task_->Target(m, d);
@@ -178,7 +178,7 @@ Motion Controller::RunLaw(const mjData* d, const Stage& stage) {
 void Controller::Output(const mjModel* m, mjData* d, const Command& command, const Stage& stage) {
   arm_.Write(m, d, command, !joint_task_);
   if (!stage.first || !HasMotion() || supervisor_.law() == Law::kHold) return;
-  if (supervisor_.law() == Law::kPlan) return plan_->Predict(m, d);
+  if (supervisor_.law() == Law::kPlan) return plan_->Predict(m, d, command);
   arm_.Predict(command.acceleration,
                supervisor_.law() == Law::kFeedback && feedback_->ModelsContact());
   // A plan's observer leaves `ctrl` alone, so the laws that stand in for it do too.
@@ -186,7 +186,7 @@ void Controller::Output(const mjModel* m, mjData* d, const Command& command, con
 }
 
 void Controller::Advance(const mjModel* m, mjData* d) {
-  const bool measures_disturbance = HasMotion() && (margins_.kinds() != 0 || state_.route);
+  const bool measures_disturbance = HasMotion() && limiter_.IsObserving();
   const Interaction& interaction = interaction_.interaction();
   if (measures_disturbance || plan_ || arm_.observer_rate() > 0 || task_->NeedsInteraction()) {
     interaction_.Read(m, d);

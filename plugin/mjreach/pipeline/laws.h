@@ -48,7 +48,7 @@ class FeedbackLaw {
 class OscLaw final : public FeedbackLaw {
  public:
   explicit OscLaw(const HandTask& task)
-      : task_(task), contact_(task.gains().task.force_axes, task.scale().reach) {}
+      : task_(task), contact_(task.gains().task.force_axes, task.scale().arm_length) {}
 
   [[nodiscard]] double rate() const override { return task_.gains().rate; }
   [[nodiscard]] double DefaultSpeed() const override { return DefaultJointSpeed(rate()); }

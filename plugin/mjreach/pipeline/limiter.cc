@@ -56,6 +56,7 @@ Command Limiter::Apply(const mjModel* m, const mjData* d, const Motion& motion, 
     command = Solve(m, d, motion, motion.acceleration, keeps_distances);
   }
   state_.errors = limits_.errors();
+  if (!IsObserving()) return command;
   if (stage.first) state_.first_acceleration = command.acceleration;
   state_.last_acceleration = command.acceleration;
   if (state_.has_payload)

@@ -46,7 +46,12 @@ class Limiter {
     return arm_.disturbance() + Times(Plant().inertia, state_.disturbance);
   }
 
-  /// Updates that from the step that the engine has just integrated.
+  /// Whether anything needs that.
+  [[nodiscard]] bool IsObserving() const {
+    return margins_.kinds() != 0 || margins_.model().settings().avoids_scene;
+  }
+
+  /// Updates it from the step that the engine has just integrated.
   void Observe(const mjData* d, const Interaction& interaction);
 
  private:

@@ -85,10 +85,10 @@ Motion PlanLaw::Run(const mjData* d, const Stage& stage) {
 
 // The observer compares the plant with the planner's own model, which is only current just after a
 // solve. It must not take the user's `ctrl` for a disturbance.
-void PlanLaw::Predict(const mjModel* m, const mjData* d) {
+void PlanLaw::Predict(const mjModel* m, const mjData* d, const Command& command) {
   if (!has_solved_ || arm_.observer_rate() == 0) return;
   const JointVector torque =
-      arm_.ModelTorque(d, arm_.command().acceleration) + arm_.WrittenTorque() - arm_.law_torque();
+      arm_.ModelTorque(d, command.acceleration) + arm_.WrittenTorque() - command.torque;
   ArmModel& model = mpc_.planner.model();
   const Coordinates& coordinates = model.coordinates();
   const JointVector acceleration =
@@ -115,7 +115,7 @@ void PlanLaw::ReadStatus(Status& status) {
 }
 
 void PlanLaw::Draw(mjvScene* scene) const {
-  DrawPath(scene, mpc_.memory.path, task_.scale().reach, PathKind::kPlan);
+  DrawPath(scene, mpc_.memory.path, task_.scale().arm_length, PathKind::kPlan);
 }
 
 ReachPlanner& PlanLaw::PrepareSolve(const mjModel* m, const mjData* d,

@@ -20,7 +20,7 @@ class PlanLaw {
   [[nodiscard]] const PlannerSettings& settings() const { return mpc_.settings().planner; }
 
   /// Whether another law can have the arm, since no passive joint needs the plan.
-  [[nodiscard]] bool CanYield() const { return mpc_.planner.CanSteer(); }
+  [[nodiscard]] bool CanYield() const { return mpc_.planner.IsInvertible(); }
 
   /// Whether a reach is still before its time of arrival.
   [[nodiscard]] bool IsOnTime() const { return mpc_.memory.schedule.IsArriving(); }
@@ -34,7 +34,7 @@ class PlanLaw {
   Motion Run(const mjData* d, const Stage& stage);
 
   /// Tells the disturbance observer what to expect, once the first stage's torque is written.
-  void Predict(const mjModel* m, const mjData* d);
+  void Predict(const mjModel* m, const mjData* d, const Command& command);
 
   void Advance(double timestep) { mpc_.Advance(timestep); }
   void ReadStatus(Status& status);

@@ -33,7 +33,7 @@ RoutePlanner& RouteLaw::Capture(const mjModel* m, const mjData* d) {
 }
 
 RoutePlanner::Outcome RouteLaw::Plan(const mjModel* m, const mjData* d, const RouteGoal& goal,
-                                     Trajectory& trajectory, unsigned seed,
+                                     TimedPath& trajectory, unsigned seed,
                                      const JointVector& load) {
   RouteRequest request{goal,
                        arm_.coupling().Rates(d->qvel),
@@ -88,7 +88,7 @@ double RouteLaw::Deviation(double time) const {
 }
 
 bool RouteLaw::IsFree(double time) {
-  const Trajectory& route = state_->trajectory;
+  const TimedPath& route = state_->trajectory;
   return Capture(m_, d_).IsFree(route, route.Progress(time)[0]);
 }
 
@@ -105,7 +105,7 @@ double RouteLaw::ArmChange() const {
 
 double RouteLaw::SceneChange() {
   const double change = Capture(m_, d_).geometry().Fingerprint() - state_->fingerprint;
-  return std::abs(change) / task_.scale().reach;
+  return std::abs(change) / task_.scale().arm_length;
 }
 
 // Under a semi-implicit integrator, the arm's velocity is the mean over the step that has ended.
@@ -123,15 +123,15 @@ Motion RouteLaw::Run(double time, bool is_proven) {
 
 // The points stay where they are, and drop out as the hand passes them.
 void RouteLaw::Draw(const mjModel* m, const mjData* d, double time, mjvScene* scene) {
-  FrozenArm& arm = Capture(m, d).arm();
-  const Trajectory& route = state_->trajectory;
+  KinematicArm& arm = Capture(m, d).arm();
+  const TimedPath& route = state_->trajectory;
   Eigen::Matrix<double, 3, 41> points;
   for (int i = 0; i < points.cols(); ++i) {
     const double due = route.Duration() * i / static_cast<double>(points.cols() - 1);
     arm.Place(route.Sample(std::max(due, time)).q);
     points.col(i) = arm.HandInWorld().position;
   }
-  DrawPath(scene, points, task_.scale().reach, PathKind::kRoute);
+  DrawPath(scene, points, task_.scale().arm_length, PathKind::kRoute);
 }
 
 }  // namespace mjreach

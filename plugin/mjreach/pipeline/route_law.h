@@ -25,7 +25,7 @@ class RouteLaw final : public Routes {
     bool had_goal = false;   ///< Whether it had a free configuration to go to.
     double fingerprint = 0;  ///< See ArmGeometry::Fingerprint().
     Setpoint target;
-    Trajectory trajectory;
+    TimedPath trajectory;
   };
 
   /// `rate` is that at which a route is tracked, rad/s. `state` is null without the key.
@@ -63,7 +63,7 @@ class RouteLaw final : public Routes {
   /// Plans from the state of `d`, which must be captured. `load` is a torque that the motors also
   /// have to bear. It changes no state.
   RoutePlanner::Outcome Plan(const mjModel* m, const mjData* d, const RouteGoal& goal,
-                             Trajectory& trajectory, unsigned seed = 0,
+                             TimedPath& trajectory, unsigned seed = 0,
                              const JointVector& load = {});
 
  private:
@@ -77,7 +77,7 @@ class RouteLaw final : public Routes {
   const mjModel* m_ = nullptr;
   const mjData* d_ = nullptr;
   const Limiter* limiter_ = nullptr;
-  Trajectory candidate_;
+  TimedPath candidate_;
   bool candidate_has_goal_ = false;
   DistanceConstraints::ProvenRoute proven_;
   std::unique_ptr<RoutePlanner> planner_;

@@ -40,7 +40,7 @@ void AddActuators(const mjModel* m, const mjData* d, const Coupling& coupling, C
 void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, int hand_body,
                     Causes& causes) {
   const std::vector<int> last_joint = LastJointOfBodies(m, joints);
-  const std::vector<char> limp = PassiveLimbs(m, joints, hand_body);
+  const std::vector<char> is_passive = PassiveLimbs(m, joints, hand_body);
   const auto joint_of = [&](int geom) { return geom < 0 ? -1 : last_joint[m->geom_bodyid[geom]]; };
   std::string strongest;
   double largest = 0;
@@ -49,7 +49,8 @@ void AddConstraints(const mjModel* m, const mjData* d, const Joints& joints, int
     if (joint_of(own) < joint_of(other)) std::swap(own, other);
     Vector6 force;
     mj_contactForce(m, d, index, force.data());
-    if (joint_of(own) == joint_of(other) || limp[m->geom_bodyid[own]] != 0 || force[0] <= largest)
+    if (joint_of(own) == joint_of(other) || is_passive[m->geom_bodyid[own]] != 0 ||
+        force[0] <= largest)
       continue;
     largest = force[0];
     strongest = GeomName(m, own) + " touches " + GeomName(m, other);

@@ -25,8 +25,8 @@ constexpr double kStandOff = 0.01;
 // joints gets no route to a target that was placed by hand.
 constexpr double kMaxMiss = 0.03;
 
-// The hand's straight line has a corner in joint space at each such step, in reaches and in rad.
-// With much longer ones, the hand leaves the line between them.
+// The hand's straight line has a corner in joint space at each such step, in arm lengths and in
+// rad. With much longer ones, the hand leaves the line between them.
 constexpr double kLineStep = 0.06;
 constexpr double kLineTurn = 0.25;
 
@@ -37,20 +37,20 @@ constexpr double kMaxLineJump = 0.7;
 
 }  // namespace
 
-GoalFinder::GoalFinder(FrozenArm& arm, ArmGeometry& geometry)
+GoalFinder::GoalFinder(KinematicArm& arm, ArmGeometry& geometry)
     : arm_(arm), geometry_(geometry), solver_(arm) {
   goals_.reserve(kMaxPathPoints);
   touching_.reserve(kMaxPathPoints);
 }
 
 std::optional<JointVector> GoalFinder::StandingOff(const JointVector& q) {
-  const double reach = arm_.scale().reach;
+  const double arm_length = arm_.scale().arm_length;
   const CollisionModel& model = geometry_.model();
   const std::optional<ArmGeometry::Near> deepest = geometry_.Tightest(q, {});
   if (!deepest) return q;
   const GeomPair& pair = deepest->pair;
   if (!model.IsInHand(pair.geom) || pair.kind == GeomPair::kSelf ||
-      deepest->closest.distance < -kDeepestTarget * reach) {
+      deepest->closest.distance < -kDeepestTarget * arm_length) {
     return {};
   }
   // No law will take the hand into an obstacle, so it stays at the clearance.
@@ -62,8 +62,9 @@ std::optional<JointVector> GoalFinder::StandingOff(const JointVector& q) {
   // A narrow place may have no room for the whole distance.
   for (const double share : {1.0, 0.1}) {
     const std::optional<JointVector> clear =
-        Retreat(arm_, geometry_, q, {share * kStandOff * reach, clearance});
-    if (clear && (hand(*clear) - hand(q)).norm() < kDeepestTarget * reach + clearance) return clear;
+        Retreat(arm_, geometry_, q, {share * kStandOff * arm_length, clearance});
+    if (clear && (hand(*clear) - hand(q)).norm() < kDeepestTarget * arm_length + clearance)
+      return clear;
   }
   return {};
 }
@@ -135,7 +136,7 @@ bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::si
   const Pose task_from_world{Vector3::Zero(), Eigen::Quaterniond(goal.world_from_task.transpose())};
   const Vector6 move = Rotate(goal.world_from_task, PoseError(task_from_world * goal.pose,
                                                               task_from_world * hand, goal.axes));
-  const double needed = std::max(move.head<3>().norm() / (kLineStep * arm_.scale().reach),
+  const double needed = std::max(move.head<3>().norm() / (kLineStep * arm_.scale().arm_length),
                                  move.tail<3>().norm() / kLineTurn);
   const int steps = 1 + static_cast<int>(std::min(needed, static_cast<double>(max_points) - 2));
   path.assign(1, from);
@@ -154,7 +155,7 @@ bool GoalFinder::FollowLine(const IkGoal& goal, const JointVector& from, std::si
   stand_off_ = *end != path.back();
   path.pop_back();
   while (stand_off_ && path.size() > 1 &&
-         geometry_.Tightest(path.back(), {kStandOff * arm_.scale().reach}))
+         geometry_.Tightest(path.back(), {kStandOff * arm_.scale().arm_length}))
     path.pop_back();
   path.push_back(*end);
   return true;

@@ -19,7 +19,7 @@ using RouteGoal = std::variant<IkGoal, JointVector>;
 /// nearest miss. A local law can finish both.
 class GoalFinder {
  public:
-  GoalFinder(FrozenArm& arm, ArmGeometry& geometry);
+  GoalFinder(KinematicArm& arm, ArmGeometry& geometry);
 
   /// Up to `count` different goals, nearest to `preferred` first. They last until the next call.
   std::span<const JointVector> Find(const RouteGoal& goal, const JointVector& preferred,
@@ -38,7 +38,7 @@ class GoalFinder {
   bool Offer(const JointVector& q, const JointVector& preferred, std::size_t count);
   std::optional<JointVector> StandingOff(const JointVector& q);
 
-  FrozenArm& arm_;
+  KinematicArm& arm_;
   ArmGeometry& geometry_;
   IkSolver solver_;
   Path goals_, touching_;

@@ -65,7 +65,7 @@ Lanes Dot(const std::array<Lanes, 6>& a, const std::array<Lanes, 6>& b) {
 
 }  // namespace
 
-IkSolver::IkSolver(const FrozenArm& arm)
+IkSolver::IkSolver(const KinematicArm& arm)
     : arm_(arm),
       q_(arm.size()),
       joints_(arm.tree().link_count()),
@@ -107,7 +107,7 @@ void IkSolver::Seed(int lane, const JointVector& q) {
 
 void IkSolver::Start(const IkGoal& goal, const JointVector& preferred, unsigned seed) {
   SetGoal(goal);
-  random_ = RandomShares(seed);
+  random_ = UniformSampler(seed);
   preferred_ = preferred;
   known_count_ = 0;
   Seed(0, arm_.Clamp(preferred));
@@ -195,7 +195,7 @@ void IkSolver::Step() {
 }
 
 bool IkSolver::IsSolved(int lane) const {
-  const double length = std::max(arm_.scale().length, 1.0);
+  const double length = std::max(arm_.scale().chain_length, 1.0);
   return position_error_[lane] * length * length + orientation_error_[lane] <
          kIkTolerance * kIkTolerance;
 }

@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "mjreach/arm/frozen_arm.h"
+#include "mjreach/arm/kinematic_arm.h"
 
 namespace mjreach {
 
@@ -37,7 +37,7 @@ class IkSolver {
     }
   };
 
-  explicit IkSolver(const FrozenArm& arm);
+  explicit IkSolver(const KinematicArm& arm);
 
   /// Begins a search, whose first attempt starts at `preferred`. The arm must have been captured.
   void Start(const IkGoal& goal, const JointVector& preferred, unsigned seed);
@@ -69,9 +69,9 @@ class IkSolver {
   [[nodiscard]] Attempt Result(int lane) const;
   void Report(const Attempt& attempt);
 
-  const FrozenArm& arm_;
+  const KinematicArm& arm_;
   std::vector<CouplingMap::Entry> moving_;  // Those of the links that move the hand.
-  RandomShares random_;
+  UniformSampler random_;
   JointVector preferred_, lower_, upper_;
 
   // The goal, in the task frame's axes.

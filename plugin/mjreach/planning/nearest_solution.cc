@@ -9,12 +9,12 @@ namespace {
 // configurations reach are missed.
 constexpr int kMaxIkRounds = 400;
 
-// A miss that is backed out of a collision keeps this many reaches from it.
+// A miss that is backed out of a collision keeps this many arm lengths from it.
 constexpr double kMissGap = 1e-3;
 
 }  // namespace
 
-IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry* geometry,
+IkSolver::Attempt NearestSolution(KinematicArm& arm, IkSolver& solver, ArmGeometry* geometry,
                                   const IkGoal& goal, unsigned seed) {
   const auto is_free = [geometry](const JointVector& q) {
     return geometry == nullptr || geometry->IsFree(q);
@@ -35,7 +35,7 @@ IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry*
   if (start.IsBetterThan(best_free) && is_free(start.q)) best_free = start;
   for (const JointVector& from : {best_free.q, best.q}) {
     std::optional<JointVector> q = solver.Descend(goal, from).q;
-    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, {kMissGap * arm.scale().reach});
+    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, {kMissGap * arm.scale().arm_length});
     if (!q) continue;
     if (const auto polished = solver.Measure(goal, *q); polished.IsBetterThan(best_free)) {
       best_free = polished;

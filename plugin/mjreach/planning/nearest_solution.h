@@ -9,7 +9,7 @@ namespace mjreach {
 
 /// The solution nearest the arm's start among the first that are found, or else the nearest miss.
 /// With `geometry`, it touches nothing, unless no such configuration is found at all.
-IkSolver::Attempt NearestSolution(FrozenArm& arm, IkSolver& solver, ArmGeometry* geometry,
+IkSolver::Attempt NearestSolution(KinematicArm& arm, IkSolver& solver, ArmGeometry* geometry,
                                   const IkGoal& goal, unsigned seed);
 
 }  // namespace mjreach

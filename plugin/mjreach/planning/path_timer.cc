@@ -12,7 +12,7 @@ constexpr double kTorqueShare = 0.7;
 
 // A joint is taken to have at least this share of its load to spare. At 0, an overloaded one would
 // stop the route for ever.
-constexpr double kLeastRoom = 0.02;
+constexpr double kLeastSpareTorque = 0.02;
 
 // The path is cut into about this many intervals. With far fewer, the limits do not hold between
 // the knots. More cost time in proportion.
@@ -23,16 +23,16 @@ constexpr double kLeastSquare = 1e-2;
 
 }  // namespace
 
-PathTimer::PathTimer(FrozenArm& arm)
-    : arm_(arm), dynamics_(arm.tree()), rows_(Trajectory::kMaxKnots) {
+PathTimer::PathTimer(KinematicArm& arm)
+    : arm_(arm), dynamics_(arm.tree()), rows_(TimedPath::kMaxKnots) {
   for (std::vector<Row>& rows : rows_) rows.reserve(4 * static_cast<std::size_t>(arm.size()));
 }
 
 // Every piece begins on a knot, so that its curvature is the same throughout an interval.
-void PathTimer::PlaceKnots(Trajectory& trajectory) const {
+void PathTimer::PlaceKnots(TimedPath& trajectory) const {
   const int pieces = trajectory.PieceCount();
   const double total = trajectory.PieceStart(pieces);
-  const int shared = std::min(kIntervals, Trajectory::kMaxKnots - 1 - 2 * pieces);
+  const int shared = std::min(kIntervals, TimedPath::kMaxKnots - 1 - 2 * pieces);
   int count = 0;
   for (int piece = 0; piece < pieces; ++piece) {
     const double from = trajectory.PieceStart(piece);
@@ -83,7 +83,7 @@ void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const
     const double damping = Secant(joint.damping, std::abs(speed)) * speed;
     knot.coriolis[i] =
         (dynamics_.bias(i) - dynamics_.Passive(i) - damping - holding[i]) / (top * top);
-    const double least = kLeastRoom * std::abs(holding[i]) + kNegligible;
+    const double least = kLeastSpareTorque * std::abs(holding[i]) + kNegligible;
     knot.upper_room[i] =
         kTorqueShare * std::max(limits.upper_torque[i] - holding[i] - joint.friction_loss, least);
     knot.lower_room[i] =
@@ -146,7 +146,7 @@ double PathTimer::Controllable(int interval, double length, double square, doubl
   return square;
 }
 
-void PathTimer::Time(const MotionLimits& limits, double speed, Trajectory& trajectory) {
+void PathTimer::Time(const MotionLimits& limits, double speed, TimedPath& trajectory) {
   PlaceKnots(trajectory);
   const int last = trajectory.knot_count - 1;
   const auto length = [&](int interval) {

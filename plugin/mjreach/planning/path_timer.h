@@ -7,9 +7,9 @@
 
 #include <vector>
 
-#include "mjreach/arm/frozen_arm.h"
+#include "mjreach/arm/kinematic_arm.h"
 #include "mjreach/arm/tree_dynamics.h"
-#include "mjreach/planning/trajectory.h"
+#include "mjreach/planning/timed_path.h"
 
 namespace mjreach {
 
@@ -22,13 +22,13 @@ struct MotionLimits {
 
 class PathTimer {
  public:
-  explicit PathTimer(FrozenArm& arm);
+  explicit PathTimer(KinematicArm& arm);
 
   /// The deceleration with which the arm can stop on a straight line, from this state, rad/s².
   double Deceleration(const MotionLimits& limits, const JointVector& q, const JointVector& v);
 
   /// Sets the knots of a trajectory whose path is set. It starts at `speed`, and ends at rest.
-  void Time(const MotionLimits& limits, double speed, Trajectory& trajectory);
+  void Time(const MotionLimits& limits, double speed, TimedPath& trajectory);
 
  private:
   // The torques at a point are M (q'' s'² + q' s'') + `coriolis` s'², and must lie between
@@ -43,7 +43,7 @@ class PathTimer {
     double low, high, slope;
   };
 
-  void PlaceKnots(Trajectory& trajectory) const;
+  void PlaceKnots(TimedPath& trajectory) const;
   void Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope,
                 Knot& knot);
   [[nodiscard]] JointVector TimesMass(const JointVector& x) const;
@@ -51,10 +51,10 @@ class PathTimer {
                double ahead, int interval);
   [[nodiscard]] double Controllable(int interval, double length, double square, double next) const;
 
-  FrozenArm& arm_;
+  KinematicArm& arm_;
   TreeDynamics<double> dynamics_;
   std::vector<std::vector<Row>> rows_;  // For each interval.
-  Trajectory::PerKnot max_squares_;
+  TimedPath::PerKnot max_squares_;
 };
 
 }  // namespace mjreach

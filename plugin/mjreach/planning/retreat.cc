@@ -21,7 +21,7 @@ constexpr double kRetreatJointWeight = 0.01;
 
 }  // namespace
 
-std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
+std::optional<JointVector> Retreat(KinematicArm& arm, ArmGeometry& geometry, JointVector q,
                                    const ArmGeometry::Required& required) {
   const ArmScale& scale = arm.scale();
   for (int push = 0; push <= kMaxPushes; ++push) {
@@ -38,7 +38,7 @@ std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointV
     for (int i = 0; i < arm.size(); ++i) metric.col(i) = TransposeTimes(hand, hand.col(i));
     metric.diagonal().array() += kRetreatJointWeight;
     JointVector step = SolveSymmetric(metric, gradient);
-    if (!(step.dot(gradient) > kNegligible * scale.reach * scale.reach)) return {};
+    if (!(step.dot(gradient) > kNegligible * scale.arm_length * scale.arm_length)) return {};
     step *=
         (kOvershoot * required.Of(geometry.model(), pair) - closest.distance) / step.dot(gradient);
     q = arm.Clamp(q + LimitFactor(step.norm(), kLongestPush) * step.cwiseProduct(scale.unit));

@@ -10,7 +10,7 @@ namespace mjreach {
 
 /// A configuration near `q` in which every pair keeps what is `required`, if pushing the deepest
 /// pair apart again and again finds one.
-std::optional<JointVector> Retreat(FrozenArm& arm, ArmGeometry& geometry, JointVector q,
+std::optional<JointVector> Retreat(KinematicArm& arm, ArmGeometry& geometry, JointVector q,
                                    const ArmGeometry::Required& required);
 
 }  // namespace mjreach

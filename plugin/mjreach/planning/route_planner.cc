@@ -26,7 +26,7 @@ constexpr double kMonitorShare = 0.3;
 
 // The first keeps a comfortable gap. The second is for narrow places, and its checks take
 // about a tenth of a second.
-const std::array<RoutePlanner::Effort, 2> RoutePlanner::kEfforts{
+const std::array<RoutePlanner::SearchBudget, 2> RoutePlanner::kBudgets{
     {{CollisionModel::kSmallMargin, 0.003, 4, 60'000}, {0.001, 0.001, 12, 400'000}}};
 
 RoutePlanner::RoutePlanner(const mjModel* m, const Coupling& coupling, const Frame& hand,
@@ -45,20 +45,21 @@ void RoutePlanner::Capture(const mjModel* m, const mjData* d) {
   geometry_.Capture();
 }
 
-Clearances::Settings RoutePlanner::Gaps(const Effort& effort) const {
-  const double gap = effort.gap * arm_.scale().reach;
+Clearances::Settings RoutePlanner::Margins(const SearchBudget& budget) const {
+  const double gap = budget.gap * arm_.scale().arm_length;
   const CollisionModel& model = geometry_.model();
-  const bool is_wide = model.settings().clearance && &effort == kEfforts.data();
+  const bool is_wide = model.settings().clearance && &budget == kBudgets.data();
   return {gap, model.clearance(), is_wide ? model.clearance() : gap,
-          effort.band * arm_.scale().reach};
+          budget.band * arm_.scale().arm_length};
 }
 
 // A moving arm goes straight on until it could stop, and the path begins there. Twice the braking
 // distance lets it round that corner without slowing down. The smoothing lags by half its window,
 // so the trajectory's origin is that much ahead of the arm. This also resets the checker.
-bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop) {
+bool RoutePlanner::FindStop(const RouteRequest& request, const SearchBudget& budget,
+                            JointVector& stop) {
   const Stopwatch clock(seconds_.search);
-  checker_.Reset(Gaps(effort));
+  checker_.Reset(Margins(budget));
   stop = origin_ = arm_.start();
   checker_.AddEnd(stop);
   const double speed = arm_.Length(request.velocity);
@@ -82,7 +83,7 @@ bool RoutePlanner::FindStop(const RouteRequest& request, const Effort& effort, J
 }
 
 bool RoutePlanner::FollowLine(const IkGoal& goal, const JointVector& stop) {
-  if (!goals_.FollowLine(goal, stop, Trajectory::kMaxCorners - 1, path_)) return false;
+  if (!goals_.FollowLine(goal, stop, TimedPath::kMaxCorners - 1, path_)) return false;
   checker_.AddEnd(path_.back());
   return IsPathFree();
 }
@@ -96,27 +97,27 @@ bool RoutePlanner::IsPathFree() {
 // The search is lazy about the robot's own pairs. If the path then fails its proof, it is repeated.
 bool RoutePlanner::Search(const JointVector& stop, std::span<const JointVector> goals,
                           int max_checks, unsigned seed) {
-  RandomShares random(seed);
+  UniformSampler random(seed);
   for (const bool lazy : {true, false}) {
     checker_.SetLazy(lazy);
     const bool found = search_.Search(stop, goals, max_checks, random, path_);
-    if (found) Shorten(arm_, checker_, random, Trajectory::kMaxCorners - 1, path_);
+    if (found) Shorten(arm_, checker_, random, TimedPath::kMaxCorners - 1, path_);
     checker_.SetLazy(false);
     if (!found) return false;
-    if (path_.size() < Trajectory::kMaxCorners && (!lazy || IsPathFree())) return true;
+    if (path_.size() < TimedPath::kMaxCorners && (!lazy || IsPathFree())) return true;
   }
   return false;
 }
 
-RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const Effort& effort,
-                                             const JointVector& stop) {
-  const unsigned seed = kEfforts.size() * request.seed + (&effort - kEfforts.data());
+RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request,
+                                             const SearchBudget& budget, const JointVector& stop) {
+  const unsigned seed = kBudgets.size() * request.seed + (&budget - kBudgets.data());
   std::span<const JointVector> goals;
   {
     const Stopwatch clock(seconds_.goals);
     const auto* pose = std::get_if<IkGoal>(&request.goal);
     if (pose != nullptr && FollowLine(*pose, stop)) return Outcome::kDirect;
-    goals = goals_.Find(request.goal, request.preferred, effort.goals, seed);
+    goals = goals_.Find(request.goal, request.preferred, budget.goals, seed);
   }
   if (goals.empty()) return Outcome::kNoGoal;
   const Stopwatch clock(seconds_.search);
@@ -126,10 +127,10 @@ RoutePlanner::Outcome RoutePlanner::FindPath(const RouteRequest& request, const 
     path_ = {stop, goal};
     return std::holds_alternative<IkGoal>(request.goal) ? Outcome::kDetour : Outcome::kDirect;
   }
-  return Search(stop, goals, effort.checks, seed) ? Outcome::kDetour : Outcome::kNoRoute;
+  return Search(stop, goals, budget.checks, seed) ? Outcome::kDetour : Outcome::kNoRoute;
 }
 
-void RoutePlanner::SetCorners(Trajectory& trajectory) const {
+void RoutePlanner::SetCorners(TimedPath& trajectory) const {
   trajectory.StayAt(origin_);
   int last = 0;
   for (const JointVector& corner : path_) {
@@ -142,7 +143,7 @@ void RoutePlanner::SetCorners(Trajectory& trajectory) const {
 }
 
 // A blend takes at most half of each move that it shares with another.
-void RoutePlanner::Blend(Trajectory& trajectory) {
+void RoutePlanner::Blend(TimedPath& trajectory) {
   const int last = trajectory.corner_count - 1;
   for (int corner = 1; corner < last; ++corner) {
     const double before = trajectory.along[corner] - trajectory.along[corner - 1];
@@ -158,7 +159,7 @@ void RoutePlanner::Blend(Trajectory& trajectory) {
   }
 }
 
-RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& trajectory) {
+RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, TimedPath& trajectory) {
   seconds_ = {};
   if (auto* goal = std::get_if<IkGoal>(&request.goal)) {
     arm_.Place(arm_.start());
@@ -169,8 +170,8 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
   }
   Outcome outcome = Outcome::kNoRoute;
   JointVector stop;
-  for (const Effort& effort : kEfforts) {
-    outcome = FindStop(request, effort, stop) ? FindPath(request, effort, stop) : Outcome::kTooFast;
+  for (const SearchBudget& budget : kBudgets) {
+    outcome = FindStop(request, budget, stop) ? FindPath(request, budget, stop) : Outcome::kTooFast;
     if (outcome != Outcome::kNoRoute && outcome != Outcome::kTooFast) break;
   }
   if (!IsRoute(outcome)) path_.assign(1, stop);
@@ -184,8 +185,8 @@ RoutePlanner::Outcome RoutePlanner::Plan(RouteRequest request, Trajectory& traje
   return outcome;
 }
 
-bool RoutePlanner::IsFree(const Trajectory& trajectory, double s) {
-  const Clearances::Settings narrow = Gaps(kEfforts.back());
+bool RoutePlanner::IsFree(const TimedPath& trajectory, double s) {
+  const Clearances::Settings narrow = Margins(kBudgets.back());
   checker_.Reset({kMonitorShare * narrow.self, (1 - kMonitorShare) * narrow.obstacle,
                   kMonitorShare * narrow.scene, kMonitorShare * narrow.band});
   checker_.AddEnd(trajectory.AtDistance(s).q);

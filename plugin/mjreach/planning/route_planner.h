@@ -13,7 +13,7 @@ struct RouteRequest {
   JointVector velocity;
   JointVector preferred;  ///< The goal nearest to this configuration is tried first.
   MotionLimits limits;
-  double smoothing = 0;  ///< s, above 0. See Trajectory::Sample().
+  double smoothing = 0;  ///< s, above 0. See TimedPath::Sample().
   unsigned seed = 0;
 };
 
@@ -35,15 +35,15 @@ class RoutePlanner {
                const CollisionSettings& collision);
 
   void Capture(const mjModel* m, const mjData* d);
-  Outcome Plan(RouteRequest request, Trajectory& trajectory);
+  Outcome Plan(RouteRequest request, TimedPath& trajectory);
 
   /// Whether a trajectory is still free from the distance `s` on, with a reduced clearance.
-  bool IsFree(const Trajectory& trajectory, double s);
+  bool IsFree(const TimedPath& trajectory, double s);
 
   /// Whether the last route ends short of its target, for a local law to finish.
   [[nodiscard]] bool StandsOff() const { return goals_.StandOff(); }
 
-  [[nodiscard]] FrozenArm& arm() { return arm_; }
+  [[nodiscard]] KinematicArm& arm() { return arm_; }
   [[nodiscard]] const ArmGeometry& geometry() const { return geometry_; }
 
   /// Wall time of the phases of the last plan, s. It is only for reports.
@@ -53,26 +53,27 @@ class RoutePlanner {
   [[nodiscard]] const Seconds& seconds() const { return seconds_; }
 
  private:
-  // The settings of one search. The gap and the band are those of Clearances, in reaches. The
+  // The settings of one search. The gap and the band are those of Clearances, in arm lengths. The
   // counts are the most goals and the most MotionChecker::checks().
-  struct Effort {
+  struct SearchBudget {
     double gap, band;
     std::size_t goals;
     int checks;
   };
-  static const std::array<Effort, 2> kEfforts;
+  static const std::array<SearchBudget, 2> kBudgets;
 
-  [[nodiscard]] Clearances::Settings Gaps(const Effort& effort) const;
-  bool FindStop(const RouteRequest& request, const Effort& effort, JointVector& stop);
+  [[nodiscard]] Clearances::Settings Margins(const SearchBudget& budget) const;
+  bool FindStop(const RouteRequest& request, const SearchBudget& budget, JointVector& stop);
   bool FollowLine(const IkGoal& goal, const JointVector& stop);
   bool IsPathFree();
   bool Search(const JointVector& stop, std::span<const JointVector> goals, int max_checks,
               unsigned seed);
-  Outcome FindPath(const RouteRequest& request, const Effort& effort, const JointVector& stop);
-  void SetCorners(Trajectory& trajectory) const;
-  void Blend(Trajectory& trajectory);
+  Outcome FindPath(const RouteRequest& request, const SearchBudget& budget,
+                   const JointVector& stop);
+  void SetCorners(TimedPath& trajectory) const;
+  void Blend(TimedPath& trajectory);
 
-  FrozenArm arm_;
+  KinematicArm arm_;
   ArmGeometry geometry_;
   MotionChecker checker_;
   GoalFinder goals_;

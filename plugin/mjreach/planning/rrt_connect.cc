@@ -68,13 +68,13 @@ bool RrtConnect::SearchTree::Trace(int node, Path& path) const {
   return node < 0;
 }
 
-RrtConnect::RrtConnect(const FrozenArm& arm, MotionChecker& checker)
+RrtConnect::RrtConnect(const KinematicArm& arm, MotionChecker& checker)
     : arm_(arm),
       checker_(checker),
       trees_{SearchTree(arm.scale().unit), SearchTree(arm.scale().unit)} {}
 
 // Returns the new node, or -1.
-int RrtConnect::Extend(SearchTree& tree, RandomShares& random) {
+int RrtConnect::Extend(SearchTree& tree, UniformSampler& random) {
   const JointVector sample = arm_.Sample(random);
   const int node = tree.Nearest(sample);
   const JointVector from = tree.At(node);
@@ -101,7 +101,7 @@ int RrtConnect::Connect(SearchTree& tree, const JointVector& q) {
 }
 
 bool RrtConnect::Search(const JointVector& start, std::span<const JointVector> goals,
-                        int max_checks, RandomShares& random, Path& path) {
+                        int max_checks, UniformSampler& random, Path& path) {
   for (SearchTree& tree : trees_) tree.Clear();
   trees_[0].Add(start, -1);
   for (const JointVector& goal : goals) trees_[1].Add(goal, -1);

@@ -16,11 +16,11 @@ namespace mjreach {
 
 class RrtConnect {
  public:
-  RrtConnect(const FrozenArm& arm, MotionChecker& checker);
+  RrtConnect(const KinematicArm& arm, MotionChecker& checker);
 
   /// Sets `path` and returns true, unless the checker's count reaches `max_checks` first.
   bool Search(const JointVector& start, std::span<const JointVector> goals, int max_checks,
-              RandomShares& random, Path& path);
+              UniformSampler& random, Path& path);
 
  private:
   class SearchTree {
@@ -49,10 +49,10 @@ class RrtConnect {
     int size_ = 0;
   };
 
-  int Extend(SearchTree& tree, RandomShares& random);
+  int Extend(SearchTree& tree, UniformSampler& random);
   int Connect(SearchTree& tree, const JointVector& q);
 
-  const FrozenArm& arm_;
+  const KinematicArm& arm_;
   MotionChecker& checker_;
   std::array<SearchTree, 2> trees_;
 };

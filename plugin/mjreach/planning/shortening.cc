@@ -19,7 +19,7 @@ constexpr double kJointShare = 0.3;
 
 class Shortener {
  public:
-  Shortener(const FrozenArm& arm, MotionChecker& checker, RandomShares& random, Path& path)
+  Shortener(const KinematicArm& arm, MotionChecker& checker, UniformSampler& random, Path& path)
       : arm_(arm), checker_(checker), random_(random), path_(path) {}
 
   // Joins each corner to the furthest one that it can see.
@@ -66,21 +66,21 @@ class Shortener {
     return gain > kLeastGain * PathLength(arm_, path_);
   }
 
-  const FrozenArm& arm_;
+  const KinematicArm& arm_;
   MotionChecker& checker_;
-  RandomShares& random_;
+  UniformSampler& random_;
   Path& path_;
 };
 
 }  // namespace
 
-double PathLength(const FrozenArm& arm, const Path& path) {
+double PathLength(const KinematicArm& arm, const Path& path) {
   double length = 0;
   for (std::size_t i = 1; i < path.size(); ++i) length += arm.Length(path[i] - path[i - 1]);
   return length;
 }
 
-void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random,
+void Shorten(const KinematicArm& arm, MotionChecker& checker, UniformSampler& random,
              std::size_t max_points, Path& path) {
   Shortener shortener(arm, checker, random, path);
   shortener.DropCorners();

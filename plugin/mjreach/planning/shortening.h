@@ -11,10 +11,10 @@
 namespace mjreach {
 
 /// The path stays free, and keeps its ends. It tries to leave at most `max_points`.
-void Shorten(const FrozenArm& arm, MotionChecker& checker, RandomShares& random,
+void Shorten(const KinematicArm& arm, MotionChecker& checker, UniformSampler& random,
              std::size_t max_points, Path& path);
 
 /// In rad.
-double PathLength(const FrozenArm& arm, const Path& path);
+double PathLength(const KinematicArm& arm, const Path& path);
 
 }  // namespace mjreach

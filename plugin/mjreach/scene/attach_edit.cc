@@ -111,9 +111,9 @@ mjsPlugin* AddInstance(mjSpec* spec, const PluginType& plugin_type, const std::s
   return instance;
 }
 
-std::vector<int> MakeMotors(Draft& draft, const AttachOptions& options, const std::string& site,
-                            bool position_ctrl) {
-  const mjModel* m = draft.model();
+std::vector<int> MakeMotors(SpecEditor& editor, const AttachOptions& options,
+                            const std::string& site, bool position_ctrl) {
+  const mjModel* m = editor.model();
   const int body = m->site_bodyid[mj_name2id(m, mjOBJ_SITE, site.c_str())];
   const std::string hand = Quote(options.site + options.body);
   const std::vector<int> chain = UndrivenChain(m, body);
@@ -121,19 +121,19 @@ std::vector<int> MakeMotors(Draft& draft, const AttachOptions& options, const st
     Fail(hand + " is moved by no hinge or slide that is not already driven by a plugin." +
          LikelyHands(m));
   }
-  const Drive drive = ChooseDrive(draft, chain, options.repair);
+  const Drive drive = ChooseDrive(editor, chain, options.repair);
   if (drive.actuators.empty() && drive.new_joints.empty()) {
-    Fail("no joint that moves " + hand + " can be driven. " + draft.notes.back());
+    Fail("no joint that moves " + hand + " can be driven. " + editor.notes.back());
   }
-  NoteOtherJoints(draft, body);
-  return ConvertActuators(draft, drive, position_ctrl);
+  NoteOtherJoints(editor, body);
+  return ConvertActuators(editor, drive, position_ctrl);
 }
 
-void RepairConstraints(Draft& draft, const Coupling& coupling) {
-  const std::size_t before = draft.notes.size();
-  ReleaseMocapWelds(draft, coupling);
-  ExcludeOverlaps(draft, coupling);
-  if (draft.notes.size() > before) draft.Compile();
+void RepairConstraints(SpecEditor& editor, const Coupling& coupling) {
+  const std::size_t before = editor.notes.size();
+  ReleaseMocapWelds(editor, coupling);
+  ExcludeOverlaps(editor, coupling);
+  if (editor.notes.size() > before) editor.Compile();
 }
 
 // Whether gravity moves a free base, and so perhaps the hand out of reach.
@@ -142,47 +142,49 @@ bool MaySettle(const mjModel* m, const Coupling& coupling) {
 }
 
 // Returns the start, and adds its keyframe and its posture if it has them.
-Start PlaceStart(Draft& draft, const Coupling& coupling, const AttachOptions& options,
+Start PlaceStart(SpecEditor& editor, const Coupling& coupling, const AttachOptions& options,
                  bool has_hand, const std::optional<Start>& chosen,
                  std::map<std::string, std::string>& config, AttachEdit& edit) {
-  const mjModel* m = draft.model();
+  const mjModel* m = editor.model();
   if (!options.repair) return {{m->qpos0, m->qpos0 + m->nq}, ""};
-  Start start = chosen ? *chosen : ProposeStart(draft, coupling);
-  const bool may_rehearse = !chosen && has_hand && !config.contains("target");
-  if (may_rehearse && (!start.reason.empty() || MaySettle(m, coupling))) {
-    edit.to_rehearse = start;
+  Start start = chosen ? *chosen : ProposeStart(editor, coupling);
+  const bool may_simulate = !chosen && has_hand && !config.contains("target");
+  if (may_simulate && (!start.reason.empty() || MaySettle(m, coupling))) {
+    edit.to_simulate = start;
     start.is_posture = true;
   } else if (start.reason.empty()) {
     return start;
   }
-  if (start.is_qpos0) MoveReferencePose(draft, coupling, start);
-  const std::string key = AddStartKey(draft, coupling, start, options.name + "_start", !has_hand);
+  if (start.is_qpos0) MoveReferencePose(editor, coupling, start);
+  const std::string key = AddStartKey(editor, coupling, start, options.name + "_start", !has_hand);
   if (start.is_posture) config.emplace("posture", key);
   return start;
 }
 
-void AddSpeedLimits(Draft& draft, const Coupling& coupling, Plugin law,
+void AddSpeedLimits(SpecEditor& editor, const Coupling& coupling, Plugin law,
                     std::map<std::string, std::string>& config) {
   const double fallback = law == Plugin::kOsc
-                              ? DefaultJointSpeed(DefaultRate(draft.model()->opt.timestep))
+                              ? DefaultJointSpeed(DefaultRate(editor.model()->opt.timestep))
                               : kSpeedRange.highest;
-  const std::string speeds = RecordedSpeeds(draft.model(), coupling, fallback);
+  const std::string speeds = RecordedSpeeds(editor.model(), coupling, fallback);
   if (speeds.empty() || !config.emplace("maxjointspeed", speeds).second) return;
-  draft.notes.push_back("Set maxjointspeed to the URDF's velocity limits: " + speeds + ".");
+  editor.notes.push_back("Set maxjointspeed to the URDF's velocity limits: " + speeds + ".");
 }
 
 // OSC has no disturbance observer by default, and a limb that leans on something would need one.
-void AddObserver(Draft& draft, const Coupling& coupling, int site,
+void AddObserver(SpecEditor& editor, const Coupling& coupling, int site,
                  std::map<std::string, std::string>& config) {
-  const mjModel* m = draft.model();
-  const std::vector<char> limp = PassiveLimbs(m, coupling.joints(), m->site_bodyid[site]);
-  const auto first = std::find(limp.begin(), limp.end(), 1);
+  const mjModel* m = editor.model();
+  const std::vector<char> is_passive = PassiveLimbs(m, coupling.joints(), m->site_bodyid[site]);
+  const auto first = std::find(is_passive.begin(), is_passive.end(), 1);
   const std::string rate = FormatNumber(DefaultRate(m->opt.timestep));
-  if (first == limp.end() || config.contains("stiffness") || !config.emplace("ki", rate).second)
+  if (first == is_passive.end() || config.contains("stiffness") ||
+      !config.emplace("ki", rate).second)
     return;
-  draft.notes.push_back("Set ki to " + rate + ", since body " +
-                        Quote(NameOf(m, mjOBJ_BODY, static_cast<int>(first - limp.begin()))) +
-                        " hangs limp from a driven joint, and may lean on something.");
+  editor.notes.push_back(
+      "Set ki to " + rate + ", since body " +
+      Quote(NameOf(m, mjOBJ_BODY, static_cast<int>(first - is_passive.begin()))) +
+      " hangs limp from a driven joint, and may lean on something.");
 }
 
 void AddInputsAndStatus(mjSpec* spec, const AttachOptions& options, const std::string& site,
@@ -207,45 +209,45 @@ AttachEdit EditForAttach(mjSpec* spec, const AttachOptions& options, const mjVFS
                          const std::optional<Start>& start) {
   const PluginType& plugin_type = CheckOptions(spec, options);
   const bool has_hand = plugin_type.id != Plugin::kJoint;
-  Draft draft(spec, vfs, options.name);
+  SpecEditor editor(spec, vfs, options.name);
   // Links are fused only at the end, once the edits have named those that must stay.
   const bool fuse = std::exchange(spec->compiler.fusestatic, false);
   if (options.repair) {
     // These two settings are a URDF's defaults.
-    if (fuse && spec->compiler.discardvisual) NoteEstimatedInertias(spec, draft.notes);
-    RepairParts(spec, vfs, draft.notes);
+    if (fuse && spec->compiler.discardvisual) NoteEstimatedInertias(spec, editor.notes);
+    RepairParts(spec, vfs, editor.notes);
   }
   CheckHand(spec, options, vfs);
   const std::string site = options.body.empty() ? options.site : options.name + "_hand";
   if (!options.body.empty()) AddHandSite(spec, options.body, site);
-  draft.Compile();
+  editor.Compile();
 
-  const std::vector<int> motors = MakeMotors(draft, options, site, !has_hand);
-  draft.Compile();
-  const Coupling coupling(draft.model(), motors);
-  CheckCoupling(draft.model(), coupling, "attach: ");
-  if (options.repair) RepairConstraints(draft, coupling);
+  const std::vector<int> motors = MakeMotors(editor, options, site, !has_hand);
+  editor.Compile();
+  const Coupling coupling(editor.model(), motors);
+  CheckCoupling(editor.model(), coupling, "attach: ");
+  if (options.repair) RepairConstraints(editor, coupling);
   AttachEdit edit;
   std::map<std::string, std::string> config = options.config;
-  const Start placed = PlaceStart(draft, coupling, options, has_hand, start, config, edit);
-  RateTorques(draft, coupling, options.lift_limits);
-  if (options.repair) AddSpeedLimits(draft, coupling, plugin_type.id, config);
-  const int site_id = mj_name2id(draft.model(), mjOBJ_SITE, site.c_str());
+  const Start placed = PlaceStart(editor, coupling, options, has_hand, start, config, edit);
+  RateTorques(editor, coupling, options.lift_limits);
+  if (options.repair) AddSpeedLimits(editor, coupling, plugin_type.id, config);
+  const int site_id = mj_name2id(editor.model(), mjOBJ_SITE, site.c_str());
   if (options.repair && plugin_type.id == Plugin::kOsc)
-    AddObserver(draft, coupling, site_id, config);
+    AddObserver(editor, coupling, site_id, config);
   if (has_hand) config["site"] = site;
   if (has_hand && config.emplace("target", options.name + "_target").second) {
-    AddTarget(draft, config["target"], site_id, coupling.Lead(0).id, placed.qpos);
+    AddTarget(editor, config["target"], site_id, coupling.Lead(0).id, placed.qpos);
   }
   const mjsPlugin* instance = AddInstance(spec, plugin_type, options.name, config);
   for (const int motor : motors) {
-    AssignToInstance(mjs_asActuator(draft.elements().actuators.at(motor))->plugin, *instance);
+    AssignToInstance(mjs_asActuator(editor.elements().actuators.at(motor))->plugin, *instance);
   }
   AddInputsAndStatus(spec, options, site, *instance);
   spec->compiler.fusestatic = fuse;
   // The engine attaches this spec to another only once it has been compiled.
   edit.model = Compile(spec, vfs);
-  edit.notes = std::move(draft.notes);
+  edit.notes = std::move(editor.notes);
   return edit;
 }
 

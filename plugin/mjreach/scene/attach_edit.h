@@ -16,7 +16,7 @@ struct AttachEdit {
 
   /// Set if only a simulation can tell whether the arm gets from `qpos0` to its target. The model's
   /// last keyframe is then this start, and is the posture unless the options name another.
-  std::optional<Start> to_rehearse;
+  std::optional<Start> to_simulate;
 };
 
 /// Edits `spec`, and leaves it half done if it throws. Without `start` it proposes one.

@@ -84,19 +84,19 @@ mjsActuator* AddPlain(mjSpec* spec, const std::string& name, mjtTrn type, const 
   return actuator;
 }
 
-void AddActuator(const Draft& draft, int joint) {
-  const mjModel* m = draft.model();
-  const std::string name = draft.JointName(joint);
-  mjsActuator* actuator =
-      AddPlain(draft.spec(), UnusedName(draft.spec(), mjOBJ_ACTUATOR, name), mjTRN_JOINT, name, 1);
+void AddActuator(const SpecEditor& editor, int joint) {
+  const mjModel* m = editor.model();
+  const std::string name = editor.JointName(joint);
+  mjsActuator* actuator = AddPlain(editor.spec(), UnusedName(editor.spec(), mjOBJ_ACTUATOR, name),
+                                   mjTRN_JOINT, name, 1);
   if (m->jnt_actfrclimited[joint]) {
     SetForceRange(actuator,
                   {Row(m->jnt_actfrcrange, joint, 2)[0], Row(m->jnt_actfrcrange, joint, 2)[1]});
   }
 }
 
-void RewriteKey(const Draft& draft, int id, const Drive& drive, bool position_ctrl) {
-  const mjModel* m = draft.unscaled();
+void RewriteKey(const SpecEditor& editor, int id, const Drive& drive, bool position_ctrl) {
+  const mjModel* m = editor.unscaled();
   const mjtNum* qpos = Row(m->key_qpos, id, m->nq);
   std::vector<double> ctrl;
   std::vector<double> act;
@@ -116,7 +116,7 @@ void RewriteKey(const Draft& draft, int id, const Drive& drive, bool position_ct
   }
   for (const int joint : drive.new_joints)
     ctrl.push_back(position_ctrl ? qpos[m->jnt_qposadr[joint]] : 0);
-  mjsKey* key = mjs_asKey(draft.elements().keys.at(id));
+  mjsKey* key = mjs_asKey(editor.elements().keys.at(id));
   mjs_setDouble(key->ctrl, ctrl.data(), static_cast<int>(ctrl.size()));
   mjs_setDouble(key->act, act.data(), static_cast<int>(act.size()));
 }
@@ -134,22 +134,22 @@ void AddInput(mjSpec* spec, const std::string& name, const std::string& site) {
   AddPlain(spec, name, mjTRN_SITE, site, 0);
 }
 
-std::vector<int> ConvertActuators(Draft& draft, const Drive& drive, bool position_ctrl) {
-  const mjModel* m = draft.model();
+std::vector<int> ConvertActuators(SpecEditor& editor, const Drive& drive, bool position_ctrl) {
+  const mjModel* m = editor.model();
   for (const bool idle : {false, true}) {
     for (const int id : idle ? drive.idled : drive.actuators) {
-      mjsActuator* actuator = mjs_asActuator(draft.elements().actuators.at(id));
+      mjsActuator* actuator = mjs_asActuator(editor.elements().actuators.at(id));
       MakeMotor(actuator, idle ? 0 : 1);
-      LeaveServoClass(draft.spec(), actuator);
+      LeaveServoClass(editor.spec(), actuator);
       SetForceRange(actuator, ForceRange(m, id));
     }
   }
   std::vector<int> motors = drive.actuators;
   for (std::size_t i = 0; i < drive.new_joints.size(); ++i) {
-    AddActuator(draft, drive.new_joints[i]);
+    AddActuator(editor, drive.new_joints[i]);
     motors.push_back(static_cast<int>(m->nactuator + i));
   }
-  for (int id = 0; id < m->nkey; ++id) RewriteKey(draft, id, drive, position_ctrl);
+  for (int id = 0; id < m->nkey; ++id) RewriteKey(editor, id, drive, position_ctrl);
   return motors;
 }
 

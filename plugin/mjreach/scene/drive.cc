@@ -24,9 +24,9 @@ std::string JointNames(const mjModel* m, const std::vector<int>& joints) {
 // The steps of ChooseDrive(), which share what the actuators taken so far determine.
 class DriveChooser {
  public:
-  DriveChooser(Draft& draft, const std::vector<int>& chain)
-      : draft_(draft),
-        m_(draft.model()),
+  DriveChooser(SpecEditor& editor, const std::vector<int>& chain)
+      : editor_(editor),
+        m_(editor.model()),
         equalities_(CouplingEqualities(m_, -1)),
         relations_(equalities_) {
     for (const int joint : chain) group_.insert(m_->jnt_dofadr[joint]);
@@ -53,7 +53,7 @@ class DriveChooser {
     }
     has_actuators_ = !drive_.actuators.empty();
     for (const int id : std::vector(drive_.actuators)) {
-      if (!IsDetermined(Transmission(m_, id))) repair ? TieTendon(id) : Leave(id);
+      if (!IsDetermined(Transmission(m_, id))) repair ? CoupleTendonJoints(id) : Leave(id);
     }
     std::sort(drive_.actuators.begin(), drive_.actuators.end());
   }
@@ -69,7 +69,7 @@ class DriveChooser {
   void NamePassiveJoints(std::vector<int> chain) {
     std::erase_if(chain, [&](int joint) { return relations_.Determines(m_->jnt_dofadr[joint]); });
     if (chain.empty()) return;
-    draft_.notes.push_back(
+    editor_.notes.push_back(
         "These joints move the hand but are not driven: " + JointNames(m_, chain) +
         ". To drive one, give it an actuator, or tie it to a driven joint with a linear equality.");
   }
@@ -102,7 +102,7 @@ class DriveChooser {
     if (IsInert(m_, id)) return;
     if (relations_.Evaluate(length)) {
       drive_.idled.push_back(id);
-      draft_.notes.push_back(
+      editor_.notes.push_back(
           "Actuator " + Quote(NameOf(m_, mjOBJ_ACTUATOR, id)) +
           " now exerts nothing, since other actuators drive its tendon's joints.");
       return;
@@ -113,7 +113,7 @@ class DriveChooser {
 
   // Each joint moves in proportion to its lever, as it would against equal dampers, or to its lever
   // over its stiffness if all have springs.
-  void TieTendon(int id) {
+  void CoupleTendonJoints(int id) {
     LinearForm shares = Transmission(m_, id);
     std::erase_if(shares, [this](const auto& term) { return relations_.Determines(term.first); });
     const bool sprung = std::all_of(shares.begin(), shares.end(), [this](const auto& term) {
@@ -124,19 +124,20 @@ class DriveChooser {
     std::vector<int> joints;
     for (const auto& [dof, share] : shares) {
       joints.push_back(m_->dof_jntid[dof]);
-      if (dof != first && !relations_.Determines(dof)) Tie(dof, first, share / first_share);
+      if (dof != first && !relations_.Determines(dof))
+        AddJointEquality(dof, first, share / first_share);
     }
-    draft_.notes.push_back("Tied joints " + JointNames(m_, joints) + " together, since actuator " +
-                           Quote(NameOf(m_, mjOBJ_ACTUATOR, id)) + " alone pulls on them all.");
+    editor_.notes.push_back("Tied joints " + JointNames(m_, joints) + " together, since actuator " +
+                            Quote(NameOf(m_, mjOBJ_ACTUATOR, id)) + " alone pulls on them all.");
   }
 
-  void Tie(int dof, int leader, double ratio) {
-    mjsEquality* equality = mjs_addEquality(draft_.spec(), nullptr);
+  void AddJointEquality(int dof, int leader, double ratio) {
+    mjsEquality* equality = mjs_addEquality(editor_.spec(), nullptr);
     equality->type = mjEQ_JOINT;
     equality->objtype = mjOBJ_JOINT;
     equality->active = true;
-    mjs_setString(equality->name1, draft_.JointName(m_->dof_jntid[dof]).c_str());
-    mjs_setString(equality->name2, draft_.JointName(m_->dof_jntid[leader]).c_str());
+    mjs_setString(equality->name1, editor_.JointName(m_->dof_jntid[dof]).c_str());
+    mjs_setString(equality->name2, editor_.JointName(m_->dof_jntid[leader]).c_str());
     std::fill_n(equality->data, mjNEQDATA, 0);
     equality->data[1] = ratio;
     relations_.AddEquality({-1, {{dof, 1}, {leader, -ratio}}, 0});
@@ -144,9 +145,9 @@ class DriveChooser {
 
   void Leave(int id) {
     std::erase(drive_.actuators, id);
-    draft_.notes.push_back("Actuator " + Quote(NameOf(m_, mjOBJ_ACTUATOR, id)) +
-                           " is left as it is, since its tendon's joints can move against each "
-                           "other. Tie them together with a joint equality.");
+    editor_.notes.push_back("Actuator " + Quote(NameOf(m_, mjOBJ_ACTUATOR, id)) +
+                            " is left as it is, since its tendon's joints can move against each "
+                            "other. Tie them together with a joint equality.");
   }
 
   // The joint that a mimic joint follows, perhaps through others.
@@ -162,7 +163,7 @@ class DriveChooser {
     return joint;
   }
 
-  Draft& draft_;
+  SpecEditor& editor_;
   const mjModel* m_;
   std::vector<LinearEquality> equalities_;
   Relations relations_;
@@ -186,8 +187,8 @@ std::vector<int> UndrivenChain(const mjModel* m, int body) {
   return chain;
 }
 
-Drive ChooseDrive(Draft& draft, std::vector<int> chain, bool repair) {
-  const mjModel* m = draft.model();
+Drive ChooseDrive(SpecEditor& editor, std::vector<int> chain, bool repair) {
+  const mjModel* m = editor.model();
   std::vector<int> locked;
   std::erase_if(chain, [&](int joint) {
     if (!repair || !IsLockedByDamping(m, m->jnt_dofadr[joint])) return false;
@@ -195,22 +196,22 @@ Drive ChooseDrive(Draft& draft, std::vector<int> chain, bool repair) {
     return true;
   });
   if (!locked.empty()) {
-    draft.notes.push_back(
+    editor.notes.push_back(
         "Left these joints alone, since their damping locks them: " + JointNames(m, locked) + ".");
   }
-  DriveChooser chooser(draft, chain);
+  DriveChooser chooser(editor, chain);
   chooser.TakeActuators(repair);
   if (!chooser.has_actuators()) chooser.AddActuators(chain);
   chooser.NamePassiveJoints(chain);
   return chooser.drive();
 }
 
-void NoteOtherJoints(Draft& draft, int body) {
-  const mjModel* m = draft.model();
+void NoteOtherJoints(SpecEditor& editor, int body) {
+  const mjModel* m = editor.model();
   for (int dof = LastDof(m, body); dof >= 0; dof = m->dof_parentid[dof]) {
     const int joint = m->dof_jntid[dof];
     if (IsScalar(m, dof) || dof != m->jnt_dofadr[joint]) continue;
-    draft.notes.push_back(
+    editor.notes.push_back(
         m->jnt_type[joint] == mjJNT_BALL
             ? "Ball joint " + Quote(NameOf(m, mjOBJ_JOINT, joint)) +
                   " moves the hand, but cannot be driven. To drive it, make it three hinges."

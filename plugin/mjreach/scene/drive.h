@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 namespace mjreach {
 
@@ -22,9 +22,9 @@ struct Drive {
 ///
 /// With `repair` it leaves joints alone that damping locks, and it ties together the joints that
 /// share a tendon's one actuator.
-Drive ChooseDrive(Draft& draft, std::vector<int> chain, bool repair);
+Drive ChooseDrive(SpecEditor& editor, std::vector<int> chain, bool repair);
 
 /// Names the ball and free joints between the root and `body`, which cannot be driven.
-void NoteOtherJoints(Draft& draft, int body);
+void NoteOtherJoints(SpecEditor& editor, int body);
 
 }  // namespace mjreach

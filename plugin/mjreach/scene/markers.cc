@@ -40,10 +40,10 @@ void AddHandSite(mjSpec* spec, const std::string& body, const std::string& name)
   SetShape(site, mjGEOM_SPHERE, Vector3::Constant(0.005), {1, 1, 1, 1});
 }
 
-void AddTarget(const Draft& draft, const std::string& name, int site, int first_joint,
+void AddTarget(const SpecEditor& editor, const std::string& name, int site, int first_joint,
                const std::vector<double>& start_qpos) {
-  mjSpec* spec = draft.spec();
-  const mjModel* m = draft.unscaled();
+  mjSpec* spec = editor.spec();
+  const mjModel* m = editor.unscaled();
   const DataPtr d(mj_makeData(m));
   const auto hand_at = [&](const mjtNum* qpos) {
     std::copy_n(qpos, m->nq, d->qpos);
@@ -58,7 +58,7 @@ void AddTarget(const Draft& draft, const std::string& name, int site, int first_
   WriteQuaternion(start.orientation, body->quat);
   const double span = (start.position - Read3(d->xanchor, first_joint)).norm();
   // A translucent box to drag in a viewer, longest along z and shortest along x.
-  const double size = 0.05 * std::max(span, 0.2 * draft.model()->stat.extent);
+  const double size = 0.05 * std::max(span, 0.2 * editor.model()->stat.extent);
   MakeDecoration(mjs_addGeom(body, nullptr), mjGEOM_BOX, size * Vector3(0.7, 1, 1.4),
                  {1, 0.7F, 0.1F, 0.45F});
   spec->compiler.discardvisual = false;  // It would take the handle too.
@@ -75,7 +75,7 @@ void AddTarget(const Draft& draft, const std::string& name, int site, int first_
     mpos.insert(mpos.end(), hand.position.begin(), hand.position.end());
     mquat.insert(mquat.end(), {hand.orientation.w(), hand.orientation.x(), hand.orientation.y(),
                                hand.orientation.z()});
-    mjsKey* key = mjs_asKey(draft.elements().keys.at(id));
+    mjsKey* key = mjs_asKey(editor.elements().keys.at(id));
     mjs_setDouble(key->mpos, mpos.data(), static_cast<int>(mpos.size()));
     mjs_setDouble(key->mquat, mquat.data(), static_cast<int>(mquat.size()));
   }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "mjreach/math/types.h"
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 namespace mjreach {
 
@@ -20,7 +20,7 @@ void AddHandSite(mjSpec* spec, const std::string& body, const std::string& name)
 
 /// Adds a mocap body that is where `site` is at the pose `start_qpos`, and on it in every keyframe.
 /// The distance from `first_joint` to the site sets its size.
-void AddTarget(const Draft& draft, const std::string& name, int site, int first_joint,
+void AddTarget(const SpecEditor& editor, const std::string& name, int site, int first_joint,
                const std::vector<double>& start_qpos);
 
 }  // namespace mjreach

@@ -18,19 +18,19 @@ constexpr int kLoadPoses = 500;
 
 constexpr const char* kSpeedPrefix = "maxjointspeed:";
 
-void RemoveLimits(const Draft& draft, const Motor& motor) {
-  const mjModel* m = draft.model();
-  mjsActuator* actuator = mjs_asActuator(draft.elements().actuators.at(motor.actuator));
+void RemoveLimits(const SpecEditor& editor, const Motor& motor) {
+  const mjModel* m = editor.model();
+  mjsActuator* actuator = mjs_asActuator(editor.elements().actuators.at(motor.actuator));
   actuator->forcelimited = mjLIMITED_FALSE;
   std::fill_n(actuator->forcerange, 2, 0);
   for (const auto& [dof, lever] : Transmission(m, motor.actuator)) {
-    mjsJoint* joint = mjs_asJoint(draft.elements().joints.at(m->dof_jntid[dof]));
+    mjsJoint* joint = mjs_asJoint(editor.elements().joints.at(m->dof_jntid[dof]));
     joint->actfrclimited = mjLIMITED_FALSE;
     std::fill_n(joint->actfrcrange, 2, 0);
   }
   if (motor.joint >= 0) return;
   mjsTendon* tendon =
-      mjs_asTendon(mjs_findElement(draft.spec(), mjOBJ_TENDON, mjs_getString(actuator->target)));
+      mjs_asTendon(mjs_findElement(editor.spec(), mjOBJ_TENDON, mjs_getString(actuator->target)));
   tendon->actfrclimited = mjLIMITED_FALSE;
   std::fill_n(tendon->actfrcrange, 2, 0);
 }
@@ -75,14 +75,14 @@ std::string Describe(const mjModel* m, const Coupling& coupling, const WeakJoint
          FormatNumber(weak.limit) + unit;
 }
 
-void RateTorques(Draft& draft, const Coupling& coupling, bool lift) {
-  for (const WeakJoint& weak : FindWeakJoints(draft.model(), coupling)) {
-    draft.notes.push_back(
-        "The " + Describe(draft.model(), coupling, weak) +
+void RateTorques(SpecEditor& editor, const Coupling& coupling, bool lift) {
+  for (const WeakJoint& weak : FindWeakJoints(editor.model(), coupling)) {
+    editor.notes.push_back(
+        "The " + Describe(editor.model(), coupling, weak) +
         (lift ? ". Removed that limit."
               : ". The option --lift-limits (in Python, lift_limits=True) removes it."));
     for (const Motor& motor : coupling.motors()) {
-      if (lift && motor.coordinate == weak.coordinate) RemoveLimits(draft, motor);
+      if (lift && motor.coordinate == weak.coordinate) RemoveLimits(editor, motor);
     }
   }
 }

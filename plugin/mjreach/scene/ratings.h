@@ -7,7 +7,7 @@
 
 #include "mjreach/arm/coupling.h"
 #include "mjreach/export.h"
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 namespace mjreach {
 
@@ -24,7 +24,7 @@ MJREACH_API std::vector<WeakJoint> FindWeakJoints(const mjModel* m, const Coupli
 MJREACH_API std::string Describe(const mjModel* m, const Coupling& coupling, const WeakJoint& weak);
 
 /// Names each weak joint. With `lift`, it removes their torque limits.
-void RateTorques(Draft& draft, const Coupling& coupling, bool lift);
+void RateTorques(SpecEditor& editor, const Coupling& coupling, bool lift);
 
 /// MJCF has no speed limit for a joint. This keeps one in the scene, as a numeric.
 MJREACH_API void RecordJointSpeed(mjSpec* spec, const std::string& joint, double speed);

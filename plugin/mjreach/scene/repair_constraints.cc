@@ -119,8 +119,8 @@ std::map<BodyPair, int> CountTouches(const mjModel* m, int root) {
 
 }  // namespace
 
-void ExcludeOverlaps(Draft& draft, const Coupling& coupling) {
-  const mjModel* m = draft.model();
+void ExcludeOverlaps(SpecEditor& editor, const Coupling& coupling) {
+  const mjModel* m = editor.model();
   const int root = m->body_rootid[m->dof_bodyid[coupling.joints()[0].dof]];
   std::map<int, std::string> partners;
   for (const auto& [pair, count] : CountTouches(m, root)) {
@@ -128,20 +128,20 @@ void ExcludeOverlaps(Draft& draft, const Coupling& coupling) {
     const bool jointed = m->body_rootid[first] == m->body_rootid[second] &&
                          (IsJointedTo(m, first, second) || IsJointedTo(m, second, first));
     if (!jointed && count < kAlwaysShare * kOverlapPoses) continue;
-    mjsExclude* exclude = mjs_addExclude(draft.spec());
-    mjs_setString(exclude->bodyname1, draft.BodyName(first).c_str());
-    mjs_setString(exclude->bodyname2, draft.BodyName(second).c_str());
+    mjsExclude* exclude = mjs_addExclude(editor.spec());
+    mjs_setString(exclude->bodyname1, editor.BodyName(first).c_str());
+    mjs_setString(exclude->bodyname2, editor.BodyName(second).c_str());
     std::string& names = partners[first];
-    names += (names.empty() ? "" : ", ") + Quote(draft.BodyName(second));
+    names += (names.empty() ? "" : ", ") + Quote(editor.BodyName(second));
   }
   for (const auto& [body, names] : partners) {
-    draft.notes.push_back("Excluded contact of " + Quote(draft.BodyName(body)) + " with " + names +
-                          ": they overlap by construction.");
+    editor.notes.push_back("Excluded contact of " + Quote(editor.BodyName(body)) + " with " +
+                           names + ": they overlap by construction.");
   }
 }
 
-void ReleaseMocapWelds(Draft& draft, const Coupling& coupling) {
-  const mjModel* m = draft.model();
+void ReleaseMocapWelds(SpecEditor& editor, const Coupling& coupling) {
+  const mjModel* m = editor.model();
   const std::vector<int> last_joint = LastJointOfBodies(m, coupling.joints());
   for (int id = 0; id < m->neq; ++id) {
     const auto bodies = EqualityBodies(m, id);
@@ -151,11 +151,11 @@ void ReleaseMocapWelds(Draft& draft, const Coupling& coupling) {
     if (last_joint[link] < 0 || last_joint[anchor] >= 0 ||
         m->body_mocapid[m->body_rootid[anchor]] < 0)
       continue;
-    mjs_asEquality(draft.elements().equalities.at(id))->active = false;
-    draft.notes.push_back(std::string("Turned off the ") +
-                          (m->eq_type[id] == mjEQ_WELD ? "weld" : "connect") + " between " +
-                          Quote(NameOf(m, mjOBJ_BODY, link)) + " and the mocap body " +
-                          Quote(NameOf(m, mjOBJ_BODY, anchor)) + ", which would hold the arm.");
+    mjs_asEquality(editor.elements().equalities.at(id))->active = false;
+    editor.notes.push_back(std::string("Turned off the ") +
+                           (m->eq_type[id] == mjEQ_WELD ? "weld" : "connect") + " between " +
+                           Quote(NameOf(m, mjOBJ_BODY, link)) + " and the mocap body " +
+                           Quote(NameOf(m, mjOBJ_BODY, anchor)) + ", which would hold the arm.");
   }
 }
 

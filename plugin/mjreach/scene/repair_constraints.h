@@ -3,7 +3,7 @@
 #pragma once
 
 #include "mjreach/arm/coupling.h"
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 namespace mjreach {
 
@@ -11,9 +11,9 @@ namespace mjreach {
 /// does: those that touch in nearly all random poses, and a link that ever touches the one it is
 /// jointed to. The engine filters the latter by itself, except where that one is fixed to the
 /// world.
-void ExcludeOverlaps(Draft& draft, const Coupling& coupling);
+void ExcludeOverlaps(SpecEditor& editor, const Coupling& coupling);
 
 /// Turns off each weld or connect between a mocap body and a body that the arm moves.
-void ReleaseMocapWelds(Draft& draft, const Coupling& coupling);
+void ReleaseMocapWelds(SpecEditor& editor, const Coupling& coupling);
 
 }  // namespace mjreach

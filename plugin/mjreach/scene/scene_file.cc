@@ -112,18 +112,18 @@ void WriteChecked(const fs::path& path, const std::string& text,
   const fs::path real =
       fs::is_symlink(path, error) && !is_stream ? fs::weakly_canonical(path) : path;
   if (real.has_parent_path()) fs::create_directories(real.parent_path(), error);
-  const fs::path draft =
+  const fs::path editor =
       is_stream ? path : real.parent_path() / (".mjreach" + std::to_string(getpid()) + ".xml");
   try {
-    std::ofstream file(draft, std::ios::binary);
+    std::ofstream file(editor, std::ios::binary);
     file << text;
     file.close();
     if (!file) throw Error("cannot write " + Named(path) + ": " + std::strerror(errno) + ".");
     if (is_stream) return;
-    check(draft);
-    fs::rename(draft, real);
+    check(editor);
+    fs::rename(editor, real);
   } catch (const std::exception&) {
-    if (!is_stream) fs::remove(draft, error);
+    if (!is_stream) fs::remove(editor, error);
     throw;
   }
 }
@@ -206,11 +206,11 @@ void WriteSpec(mjSpec* spec, const fs::path& path) {
   spec->strippath = false;
   mjs_setString(spec->compiler.meshdir, "");
   mjs_setString(spec->compiler.texturedir, "");
-  WriteChecked(path, ToXml(spec), [](const fs::path& draft) { Compile(ReadSpec(draft).get()); });
+  WriteChecked(path, ToXml(spec), [](const fs::path& editor) { Compile(ReadSpec(editor).get()); });
 }
 
 void WriteFile(const fs::path& path, const std::string& text) {
-  WriteChecked(path, text, [](const fs::path& /*draft*/) {});
+  WriteChecked(path, text, [](const fs::path& /*editor*/) {});
 }
 
 }  // namespace mjreach

@@ -32,9 +32,9 @@ Pose PoseInParent(const mjModel* m, const mjData* d, int body) {
 }
 
 // Moves a body in the spec by as much as its joints have moved it in `d`.
-void MoveBody(const Draft& draft, const mjData* d, int id) {
-  const mjModel* m = draft.model();
-  mjsBody* body = mjs_asBody(draft.elements().bodies.at(id));
+void MoveBody(const SpecEditor& editor, const mjData* d, int id) {
+  const mjModel* m = editor.model();
+  mjsBody* body = mjs_asBody(editor.elements().bodies.at(id));
   const mjsCompiler* compiler = mjs_getCompiler(body->element);
   mjs_resolveOrientation(body->quat, compiler->degree, compiler->eulerseq, &body->alt);
   body->alt.type = mjORIENTATION_QUAT;
@@ -48,7 +48,7 @@ void MoveBody(const Draft& draft, const mjData* d, int id) {
   const Pose from_world = Inverse(Frame{mjOBJ_BODY, id}.InWorld(d));
   for (int joint = m->body_jntadr[id]; joint < m->body_jntadr[id] + m->body_jntnum[id] - 1;
        ++joint) {
-    mjsJoint* earlier = mjs_asJoint(draft.elements().joints.at(joint));
+    mjsJoint* earlier = mjs_asJoint(editor.elements().joints.at(joint));
     mju_copy3(earlier->pos, (from_world * Pose{Read3(d->xanchor, joint)}).position.data());
     mju_copy3(earlier->axis, Vector3(from_world.orientation * Read3(d->xaxis, joint)).data());
   }
@@ -56,34 +56,34 @@ void MoveBody(const Draft& draft, const mjData* d, int id) {
 
 }  // namespace
 
-void MoveReferencePose(Draft& draft, const Coupling& coupling, const Start& start) {
-  const mjModel* m = draft.model();
+void MoveReferencePose(SpecEditor& editor, const Coupling& coupling, const Start& start) {
+  const mjModel* m = editor.model();
   const DataPtr d(mj_makeData(m));
   coupling.SetPositions(coupling.Positions(start.qpos.data()), d->qpos);
   mj_kinematics(m, d.get());
   int moved = -1;
   for (const Joint& joint : coupling.joints()) {
     if (std::exchange(moved, m->jnt_bodyid[joint.id]) != m->jnt_bodyid[joint.id])
-      MoveBody(draft, d.get(), moved);
-    mjsJoint* element = mjs_asJoint(draft.elements().joints.at(joint.id));
+      MoveBody(editor, d.get(), moved);
+    mjsJoint* element = mjs_asJoint(editor.elements().joints.at(joint.id));
     const bool degrees = mjs_getCompiler(element->element)->degree && !IsLinear(m, joint.dof);
     element->ref = d->qpos[joint.qpos] * (degrees ? 180 / std::numbers::pi : 1);
   }
   // An equality counts from qpos0, which now meets it.
   for (const int equality : coupling.equalities())
-    mjs_asEquality(draft.elements().equalities.at(equality))->data[0] = 0;
-  draft.Compile();
+    mjs_asEquality(editor.elements().equalities.at(equality))->data[0] = 0;
+  editor.Compile();
 }
 
-Start ProposeStart(Draft& draft, const Coupling& coupling) {
-  const mjModel* m = draft.model();
+Start ProposeStart(SpecEditor& editor, const Coupling& coupling) {
+  const mjModel* m = editor.model();
   const std::vector<double> qpos0(m->qpos0, m->qpos0 + m->nq);
   FreePoses poses(m, coupling, m->qpos0);
   const JointVector first = coupling.Positions(m->qpos0);
   Start start{qpos0, DescribeFault(m, coupling, poses, first)};
   const std::optional<JointVector> pose = start.reason.empty() ? first : poses.Nearest(first);
   if (!pose) {
-    draft.notes.push_back(
+    editor.notes.push_back(
         "At qpos0 " + start.reason +
         ", and no valid pose was found. If links are meant to overlap, exclude their contact.");
     return {qpos0, ""};
@@ -98,11 +98,11 @@ Start ProposeStart(Draft& draft, const Coupling& coupling) {
   return start.reason.empty() ? Start{qpos0, ""} : start;
 }
 
-std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start,
+std::string AddStartKey(SpecEditor& editor, const Coupling& coupling, const Start& start,
                         const std::string& name, bool position_ctrl) {
-  const mjModel* m = draft.unscaled();
+  const mjModel* m = editor.unscaled();
   std::vector<double> qpos = start.qpos;
-  if (m != draft.model()) {  // The compiler would scale the other joints' positions again.
+  if (m != editor.model()) {  // The compiler would scale the other joints' positions again.
     qpos.assign(m->qpos0, m->qpos0 + m->nq);
     coupling.SetPositions(coupling.Positions(start.qpos.data()), qpos.data());
   }
@@ -112,13 +112,13 @@ std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& sta
       ctrl[m->actuator_ctrladr[motor.actuator]] =
           TransmissionLength(m, motor.actuator, qpos.data());
   }
-  const std::string unused = UnusedName(draft.spec(), mjOBJ_KEY, name);
-  mjsKey* key = mjs_addKey(draft.spec());
+  const std::string unused = UnusedName(editor.spec(), mjOBJ_KEY, name);
+  mjsKey* key = mjs_addKey(editor.spec());
   mjs_setName(key->element, unused.c_str());
   mjs_setDouble(key->qpos, qpos.data(), static_cast<int>(qpos.size()));
   mjs_setDouble(key->ctrl, ctrl.data(), static_cast<int>(ctrl.size()));
-  draft.Compile();
-  draft.notes.push_back(
+  editor.Compile();
+  editor.notes.push_back(
       "At qpos0 " + start.reason + ". " +
       (position_ctrl ? "A valid pose nearby is"
                      : "The target is at a valid pose nearby, which is") +

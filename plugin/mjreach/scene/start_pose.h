@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "mjreach/arm/coupling.h"
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 namespace mjreach {
 
@@ -19,14 +19,14 @@ struct Start {
 
 /// `qpos0` if the arm is in range there and touches nothing, and otherwise a valid pose nearby. If
 /// it finds none, it says so in the notes.
-Start ProposeStart(Draft& draft, const Coupling& coupling);
+Start ProposeStart(SpecEditor& editor, const Coupling& coupling);
 
 /// Makes the start the arm's `qpos0`, by moving the joints' `ref` and their bodies alike. Every
 /// `qpos` still means the same pose.
-void MoveReferencePose(Draft& draft, const Coupling& coupling, const Start& start);
+void MoveReferencePose(SpecEditor& editor, const Coupling& coupling, const Start& start);
 
 /// Adds the start as a keyframe, with `ctrl` as in ConvertActuators(), and returns its name.
-std::string AddStartKey(Draft& draft, const Coupling& coupling, const Start& start,
+std::string AddStartKey(SpecEditor& editor, const Coupling& coupling, const Start& start,
                         const std::string& name, bool position_ctrl);
 
 }  // namespace mjreach

@@ -61,7 +61,7 @@ double DrivenArm::Mass(const mjModel* m) const {
 void DrivenArm::SetUpObserver(const mjModel* m, const ArmScale& scale, double rate) {
   observer_rate_ = rate;
   disturbance_bound_ =
-      kMaxDisturbanceAcceleration * Mass(m) * scale.reach * scale.travel.cwiseInverse();
+      kMaxDisturbanceAcceleration * Mass(m) * scale.arm_length * scale.travel.cwiseInverse();
 }
 
 const ArmState& DrivenArm::Read(const mjModel* m, const mjData* d, const Stage& stage) {
@@ -107,29 +107,29 @@ Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, const ArmState
   const JointVector assumed = ResistiveTorque(m, desired.acceleration);
   if (dynamics_.HasResistiveTorque()) base += assumed;
   const Eigen::Index n = base.size();
-  TorqueRoom room{JointVector(n), JointVector(n), JointVector(n)};
+  TorqueBounds spare{JointVector(n), JointVector(n), JointVector(n)};
   for (Eigen::Index j = 0; j < n; ++j) {
     const double load = WeightToBear(gravity[j], arm.bias[j]);
     double lower = Inside(arm.lower_torque[j], 1);
     double upper = Inside(arm.upper_torque[j], -1);
     const double excess = std::max(load - upper, 0.0) + std::min(load - lower, 0.0);
-    room.overload[j] =
+    spare.overload[j] =
         excess == 0 ? 0 : std::clamp(excess / (kFullOverload * std::abs(load)), -1.0, 1.0);
     // Its torque row recedes to infinity as the overload grows, so that it stops scaling the task.
-    if (excess != 0) (excess > 0 ? upper : lower) += excess / (1 - std::abs(room.overload[j]));
-    room.lower[j] = lower - base[j];
-    room.upper[j] = upper - base[j];
+    if (excess != 0) (excess > 0 ? upper : lower) += excess / (1 - std::abs(spare.overload[j]));
+    spare.lower[j] = lower - base[j];
+    spare.upper[j] = upper - base[j];
   }
-  const auto [acceleration, saturation] = limits.Solve(arm, desired, room);
+  const auto [acceleration, saturation] = limits.Solve(arm, desired, spare);
 
   // The friction depends on the acceleration. Its change is made up for as far as there is room.
   Command command{base + Times(arm.inertia, acceleration), acceleration,
-                  room.overload.any() ? 1 : saturation};
-  if (!dynamics_.HasResistiveTorque() && !room.overload.any()) return command;
+                  spare.overload.any() ? 1 : saturation};
+  if (!dynamics_.HasResistiveTorque() && !spare.overload.any()) return command;
   const JointVector change = ResistiveTorque(m, acceleration) - assumed;
   for (Eigen::Index j = 0; j < n; ++j) {
     double& torque = command.torque[j];
-    const bool clamp = room.overload[j] != 0;
+    const bool clamp = spare.overload[j] != 0;
     const double lower = clamp ? arm.lower_torque[j] : std::min(arm.lower_torque[j], torque);
     const double upper = clamp ? arm.upper_torque[j] : std::max(arm.upper_torque[j], torque);
     torque = std::min(std::max(torque + change[j], lower), upper);
@@ -185,7 +185,7 @@ void DrivenArm::ExpectTorque(const JointVector& torque) {
 void DrivenArm::Write(const mjModel* m, mjData* d, const Command& command, bool add_ctrl) {
   Command& kept = state_.command;
   kept = command;
-  state_.law_torque = command.torque;
+
   if (add_ctrl) AddCtrl(m, d, coupling_, kept.torque);
   // A sum is finite only if all of its terms are.
   const bool finite = std::isfinite(kept.torque.sum());

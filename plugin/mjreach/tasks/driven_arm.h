@@ -45,7 +45,7 @@ class DrivenArm {
     /// These last for one step.
     ArmState arm;
     UndrivenMotion::Step undriven_step;
-    JointVector start_velocity, law_torque;
+    JointVector start_velocity;
     Prediction prediction;
     Command command;
     int switched_off = 0;
@@ -133,9 +133,6 @@ class DrivenArm {
 
   /// What the law last asked for, before Write() checked and clamped it.
   [[nodiscard]] const Command& command() const { return state_.command; }
-
-  /// Its torque, without what `ctrl` has added.
-  [[nodiscard]] const JointVector& law_torque() const { return state_.law_torque; }
 
   [[nodiscard]] bool HasFailed() const { return state_.has_failed; }
 

@@ -1,5 +1,7 @@
 #include "mjreach/tasks/hand_task.h"
 
+#include <array>
+
 #include "mjreach/config/gains.h"
 #include "mjreach/math/solve.h"
 #include "mjreach/tasks/overlay.h"
@@ -44,9 +46,9 @@ HandTask::HandTask(const Config& config, const NameResolver& names, const Driven
       axes_(config.Axes("axes", arm.size() >= 6 ? Vector6::Ones() : Vector6(1, 1, 1, 0, 0, 0))),
       in_target_frame_(config.Choice("frame", {"world", "target"}) == 1),
       posture_key_(names.PostureKey()),
-      gains_(ReadOscGains(config, axes_, scale().reach)),
+      gains_(ReadOscGains(config, axes_, scale().arm_length)),
       inputs_(config, names, axes_),
-      tolerance_(scale().reach) {
+      tolerance_(scale().arm_length) {
   const mjModel* m = config.model();
   if (!hand_.IsDriven()) {
     config.Reject("target",
@@ -163,19 +165,25 @@ Cubic<Vector6> HandTask::TargetMotion(const mjData* d) const {
 }
 
 Progress HandTask::ReadProgress() const {
-  Vector6 per_tolerance = gains().task.MotionAxes().cwiseProduct(state().axes);
-  per_tolerance.head<3>() *= 1 / tolerance_.distance;
-  per_tolerance.tail<3>() *= 1 / ArrivalTolerance::kAngle;
-  const Vector6 offset = state_.error.cwiseProduct(per_tolerance);
-  const double squared = std::max(offset.head<3>().squaredNorm(), offset.tail<3>().squaredNorm());
-  return Progress::Of(std::sqrt(squared), offset, state().velocity.cwiseProduct(per_tolerance));
+  const TaskGains& task = gains().task;
+  Vector6 offset;
+  Vector6 velocity;
+  std::array<double, 2> squares{};  // Of the position's and the orientation's errors.
+  for (int axis = 0; axis < 6; ++axis) {
+    const double unit = axis < 3 ? 1 / tolerance_.distance : 1 / ArrivalTolerance::kAngle;
+    const double weight = task.IsMotionAxis(axis) ? unit * state().axes[axis] : 0;
+    offset[axis] = weight * state_.error[axis];
+    velocity[axis] = weight * state().velocity[axis];
+    squares[axis / 3] += offset[axis] * offset[axis];
+  }
+  return Progress::Of(std::sqrt(std::max(squares[0], squares[1])), offset, velocity);
 }
 
 // A hand that is to exert a force is meant to be a little further along it.
 Pose HandTask::HandMove(const mjModel* /*m*/, const mjData* d) const {
   Vector6 move = state_.error.cwiseProduct(gains().task.MotionAxes());
   move.head<3>() +=
-      0.5 * kDeepestTarget * scale().reach * reference().wrench.head<3>().normalized();
+      0.5 * kDeepestTarget * scale().arm_length * reference().wrench.head<3>().normalized();
   move = Rotate(state().world_from_task, move);
   return Pose{move.head<3>()} * RotationAbout(Read3(d->site_xpos, frame().id), move.tail<3>());
 }
@@ -206,13 +214,13 @@ double HandTask::ReadErrors(const mjModel* m, const mjData* d, Status& status) c
 void HandTask::Draw(const mjModel* m, const mjData* d, bool has_stepped, mjvScene* scene) const {
   const Vector3 hand = frame().InWorld(d).position;
   if (hand_.TargetIsValid(m, d)) {
-    DrawRod(scene, hand, hand_.target().InWorld(d).position, scale().reach);
+    DrawRod(scene, hand, hand_.target().InWorld(d).position, scale().arm_length);
   }
   if (!has_stepped) return;
   const Vector3 force = state().world_from_task *
                         (CommandedForce(arm_.state(), state(), arm_.command().acceleration) +
                          inputs_.Wrench(m, d).head<3>());
-  DrawArrow(scene, hand, force / (kEarthGravity * arm_.Mass(m)), scale().reach);
+  DrawArrow(scene, hand, force / (kEarthGravity * arm_.Mass(m)), scale().arm_length);
 }
 
 }  // namespace mjreach

@@ -68,7 +68,7 @@ class HandTask final : public Task {
   [[nodiscard]] Setpoint Actual(const mjData* d) const override { return {frame().InWorld(d), {}}; }
   double ReadErrors(const mjModel* m, const mjData* d, Status& status) const override;
   [[nodiscard]] double Distance(const Setpoint& from, const Setpoint& to) const override {
-    return MoveSize(Error(to.pose, from.pose), scale().reach);
+    return MoveSize(Error(to.pose, from.pose), scale().arm_length);
   }
   [[nodiscard]] RouteGoal Goal(const Setpoint& target) const override;
   [[nodiscard]] std::optional<JointVector> PreferredEnd(const mjModel* m) const override;

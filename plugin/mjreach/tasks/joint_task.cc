@@ -13,7 +13,7 @@ JointTask::JointTask(const Config& config, const Coupling& coupling, const ArmSt
       state_(state),
       gains_(ReadJointGains(config, coupling)),
       per_tolerance_(coupling.size()) {
-  const ArrivalTolerance tolerance(scale().reach);
+  const ArrivalTolerance tolerance(scale().arm_length);
   for (int j = 0; j < coupling.size(); ++j) {
     const bool is_slide = IsLinear(config.model(), coupling.Lead(j).dof);
     per_tolerance_[j] =

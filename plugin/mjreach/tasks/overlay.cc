@@ -13,12 +13,13 @@ constexpr Colour kYellow{1, 0.82F, 0.1F, 1};
 constexpr Colour kGreen{0.2F, 0.9F, 0.45F, 1};
 constexpr Colour kViolet{0.8F, 0.4F, 1, 1};
 
-// Widths, in reaches. The rod and the path are thinner than any link, so that they hide nothing.
+// Widths, in arm lengths. The rod and the path are thinner than any link, so that they hide
+// nothing.
 constexpr double kRodWidth = 0.003;
 constexpr double kPathWidth = 0.004;
 constexpr double kMarkerWidth = 0.008;  // Of the arrow and the beads.
 
-// Anything smaller than these, in reaches or in the arm's weights, would only flicker.
+// Anything smaller than these, in arm lengths or in the arm's weights, would only flicker.
 constexpr double kMinRodOrForce = 1e-3;
 constexpr double kMinPathSegment = 1e-4;
 
@@ -37,26 +38,28 @@ void Connect(mjvScene* scene, mjtGeom type, double width, const Vector3& from, c
 
 }  // namespace
 
-void DrawRod(mjvScene* scene, const Vector3& hand, const Vector3& target, double reach) {
-  if ((target - hand).norm() > kMinRodOrForce * reach)
-    Connect(scene, mjGEOM_CAPSULE, kRodWidth * reach, hand, target, kRed);
+void DrawRod(mjvScene* scene, const Vector3& hand, const Vector3& target, double arm_length) {
+  if ((target - hand).norm() > kMinRodOrForce * arm_length)
+    Connect(scene, mjGEOM_CAPSULE, kRodWidth * arm_length, hand, target, kRed);
 }
 
-void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, double reach) {
+void DrawArrow(mjvScene* scene, const Vector3& hand, const Vector3& force, double arm_length) {
   const double size = force.norm();
   if (!(size > kMinRodOrForce)) return;
   // The square root keeps small forces visible and large ones in view.
-  const double length = reach * std::min(1.0, std::sqrt(size));
-  Connect(scene, mjGEOM_ARROW, kMarkerWidth * reach, hand, hand + length / size * force, kYellow);
+  const double length = arm_length * std::min(1.0, std::sqrt(size));
+  Connect(scene, mjGEOM_ARROW, kMarkerWidth * arm_length, hand, hand + length / size * force,
+          kYellow);
 }
 
-void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double reach,
+void DrawPath(mjvScene* scene, const Eigen::Ref<const Eigen::Matrix3Xd>& points, double arm_length,
               PathKind kind) {
   const Colour& colour = kind == PathKind::kPlan ? kGreen : kViolet;
   for (Eigen::Index i = 1; i < points.cols(); ++i) {
-    if ((points.col(i) - points.col(i - 1)).norm() < kMinPathSegment * reach) continue;
-    Connect(scene, mjGEOM_CAPSULE, kPathWidth * reach, points.col(i - 1), points.col(i), colour);
-    Connect(scene, mjGEOM_CAPSULE, kMarkerWidth * reach, points.col(i), points.col(i), colour);
+    if ((points.col(i) - points.col(i - 1)).norm() < kMinPathSegment * arm_length) continue;
+    Connect(scene, mjGEOM_CAPSULE, kPathWidth * arm_length, points.col(i - 1), points.col(i),
+            colour);
+    Connect(scene, mjGEOM_CAPSULE, kMarkerWidth * arm_length, points.col(i), points.col(i), colour);
   }
 }
 

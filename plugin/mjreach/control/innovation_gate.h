@@ -11,7 +11,7 @@ namespace mjreach {
 
 /// `Vector` is a fixed-size vector. An innovation is a sample less its prediction.
 template <typename Vector>
-class JumpDetector {
+class InnovationGate {
  public:
   enum class Verdict {
     kJump,    ///< The signal has stayed where it jumped to.

@@ -1,4 +1,4 @@
-#include "mjreach/host/rehearsal.h"
+#include "mjreach/host/start_trial.h"
 
 #include <algorithm>
 
@@ -13,14 +13,14 @@ namespace mjreach {
 namespace {
 
 // With far fewer attempts, a free base is not found at rest. Each may take a second.
-constexpr int kMaxRehearsals = 5;
+constexpr int kMaxStartTrials = 5;
 
 // Each attempt looks this much further from the proposed pose, in rad. With much less it
 // meets the same obstacle again. With much more the target is no longer near.
 constexpr double kSpreadPerAttempt = 0.3;
 
 // How long the hand has to stay on its target, s. With much less, legs have not settled yet.
-constexpr double kRehearsedStay = 1;
+constexpr double kTrialStay = 1;
 
 // Of this many poses, an attempt takes the one that is furthest from a singularity. With far fewer,
 // an arm on soft legs starts nearly straight, and cannot make up for their sag.
@@ -41,7 +41,7 @@ Settling::End Try(mjModel* m, mjData* d, const InstanceInfo& instance, const Sta
   std::copy(start.qpos.begin(), start.qpos.end(), d->qpos);
   ResetTarget(m, d, instance.name);
   std::copy_n(m->qpos0, m->nq, d->qpos);
-  return Settle(m, d, instance.id, kRehearsedStay).end;
+  return Settle(m, d, instance.id, kTrialStay).end;
 }
 
 // Moves `start` to a valid pose near `centre`.
@@ -67,7 +67,8 @@ void ChoosePose(const mjModel* m, mjData* d, const InstanceInfo& instance, const
 
 }  // namespace
 
-std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const Start& proposed) {
+std::optional<Start> FindStartBySimulation(mjModel* m, const AttachOptions& options,
+                                           const Start& proposed) {
   if (HostHasCallbacks()) return proposed;
   const ErrorTrap quiet(ErrorTrap::Warnings::kDrop);
   const DataPtr d(mj_makeData(m));
@@ -75,7 +76,7 @@ std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const St
   const Coupling coupling(m, instance.actuators);
   const JointVector centre = coupling.Positions(proposed.qpos.data());
   Start start = proposed;
-  for (int attempt = 0; attempt < kMaxRehearsals; ++attempt) {
+  for (int attempt = 0; attempt < kMaxStartTrials; ++attempt) {
     const Settling::End end = Try(m, d.get(), instance, start);
     if (end == Settling::End::kArrived) return start;
     if (end == Settling::End::kFallen) return {};

@@ -12,9 +12,9 @@
 namespace mjreach {
 
 /// Random numbers that are the same on every standard library, and cheap to seed.
-class RandomShares {
+class UniformSampler {
  public:
-  explicit RandomShares(unsigned seed = 0) : engine_(2654435761U * seed + 12345U) {}
+  explicit UniformSampler(unsigned seed = 0) : engine_(2654435761U * seed + 12345U) {}
 
   /// Uniform between 0 and 1.
   double operator()() { return static_cast<double>(engine_()) / std::minstd_rand::modulus; }
@@ -25,10 +25,10 @@ class RandomShares {
 
 /// A "configuration" is a value for each of the tree's coordinates. Positions are measured from the
 /// tree's origin, in world axes.
-class FrozenArm {
+class KinematicArm {
  public:
   /// `hand` is a frame that the tree moves.
-  FrozenArm(const mjModel* m, Tree tree, Frame hand);
+  KinematicArm(const mjModel* m, Tree tree, Frame hand);
 
   /// Freezes the scene at `qpos` and the mocap poses of `d`, which needs no forward pass. The first
   /// call allocates.
@@ -65,8 +65,8 @@ class FrozenArm {
   [[nodiscard]] bool IsPeriodic(int coordinate) const { return periodic_[coordinate] != 0; }
 
   /// Uniform over the box. A coordinate with no range stays within half a turn of the start, or
-  /// within a reach.
-  JointVector Sample(RandomShares& random) const;
+  /// within an arm length.
+  JointVector Sample(UniformSampler& random) const;
 
   /// The length of a move, in rad. A slide counts in lengths of the arm.
   [[nodiscard]] double Length(const JointVector& move) const {

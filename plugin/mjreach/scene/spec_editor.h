@@ -9,10 +9,10 @@
 
 namespace mjreach {
 
-class Draft {
+class SpecEditor {
  public:
   /// `vfs` may be null. New names start with `prefix`.
-  Draft(mjSpec* spec, const mjVFS* vfs, std::string prefix);
+  SpecEditor(mjSpec* spec, const mjVFS* vfs, std::string prefix);
 
   /// Brings model() and elements() up to date.
   void Compile();

@@ -13,11 +13,11 @@ namespace mjreach {
 /// The path's parameter \f$s\f$ is the length along its straight moves. Within a corner's `blend`
 /// of it, a parabola replaces them, so \f$dq/ds\f$ is continuous. \f$\ddot s\f$ is constant between
 /// knots.
-struct Trajectory {
+struct TimedPath {
   static constexpr int kMaxCorners = 16;
   static constexpr int kMaxKnots = 80;
 
-  explicit Trajectory(int joints) : corners(Eigen::MatrixXd::Zero(joints, kMaxCorners)) {}
+  explicit TimedPath(int joints) : corners(Eigen::MatrixXd::Zero(joints, kMaxCorners)) {}
 
   /// Makes it a trajectory that does not move.
   void StayAt(const JointVector& q);

@@ -9,7 +9,7 @@
 
 namespace mjreach {
 
-/// `m` is the model of an AttachEdit that is to be rehearsed. Its last keyframe is changed.
+/// `m` is the model of an AttachEdit that is to be simulated. Its last keyframe is changed.
 ///
 /// It tries `proposed`, then the same as the posture, and then valid poses around it, with the rest
 /// of the scene as it has come to rest. Returns the first at which the hand arrives. Failing that,
@@ -17,6 +17,7 @@ namespace mjreach {
 /// Any other arm, and one whose base falls, gets nothing.
 ///
 /// If the host has set physics callbacks, it returns `proposed` untried.
-std::optional<Start> Rehearse(mjModel* m, const AttachOptions& options, const Start& proposed);
+std::optional<Start> FindStartBySimulation(mjModel* m, const AttachOptions& options,
+                                           const Start& proposed);
 
 }  // namespace mjreach

@@ -1,4 +1,4 @@
-#include "mjreach/scene/draft.h"
+#include "mjreach/scene/spec_editor.h"
 
 #include <algorithm>
 #include <utility>
@@ -15,10 +15,10 @@ bool IsScaled(mjsElement* frame) {
 
 }  // namespace
 
-Draft::Draft(mjSpec* spec, const mjVFS* vfs, std::string prefix)
+SpecEditor::SpecEditor(mjSpec* spec, const mjVFS* vfs, std::string prefix)
     : spec_(spec), vfs_(vfs), prefix_(std::move(prefix)), elements_(spec) {}
 
-void Draft::Compile() {
+void SpecEditor::Compile() {
   model_ = mjreach::Compile(spec_, vfs_);
   elements_ = Elements(spec_);
   const std::vector<mjsElement*> frames = ElementsOf(spec_, mjOBJ_FRAME);
@@ -31,11 +31,11 @@ void Draft::Compile() {
   unscaled_ = mjreach::Compile(copy.get(), vfs_);
 }
 
-std::string Draft::BodyName(int body) const {
+std::string SpecEditor::BodyName(int body) const {
   return EnsureName(spec_, elements_.bodies.at(body), prefix_ + "_body" + std::to_string(body));
 }
 
-std::string Draft::JointName(int joint) const {
+std::string SpecEditor::JointName(int joint) const {
   return EnsureName(spec_, elements_.joints.at(joint), prefix_ + "_joint" + std::to_string(joint));
 }
 

@@ -1,4 +1,4 @@
-#include "mjreach/arm/frozen_arm.h"
+#include "mjreach/arm/kinematic_arm.h"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +9,7 @@
 
 namespace mjreach {
 
-FrozenArm::FrozenArm(const mjModel* m, Tree tree, Frame hand)
+KinematicArm::KinematicArm(const mjModel* m, Tree tree, Frame hand)
     : tree_(std::move(tree)),
       hand_(hand),
       hand_link_(tree_.LinkOf(m, hand.Body(m))),
@@ -25,7 +25,7 @@ FrozenArm::FrozenArm(const mjModel* m, Tree tree, Frame hand)
   }
 }
 
-void FrozenArm::Capture(const mjModel* m, const mjData* d, const mjtNum* qpos) {
+void KinematicArm::Capture(const mjModel* m, const mjData* d, const mjtNum* qpos) {
   scratch_.Follow(m, d);
   std::copy_n(qpos, m->nq, data()->qpos);
   std::copy_n(d->mocap_pos, 3 * m->nmocap, data()->mocap_pos);
@@ -42,7 +42,7 @@ void FrozenArm::Capture(const mjModel* m, const mjData* d, const mjtNum* qpos) {
 }
 
 // A coordinate is bounded by the joints that it is read from, and by those that follow it alone.
-void FrozenArm::CaptureRanges() {
+void KinematicArm::CaptureRanges() {
   lower_.setZero(size());
   upper_.setZero(size());
   const auto range = [this](int link) { return JointRange(model(), tree_.links()[link].dof); };
@@ -59,14 +59,14 @@ void FrozenArm::CaptureRanges() {
   }
 }
 
-JointVector FrozenArm::JointPositions(const JointVector& q) const {
+JointVector KinematicArm::JointPositions(const JointVector& q) const {
   JointVector joints(tree_.link_count());
   ExpandPositions(tree_, q.data(), joints.data());
   return joints;
 }
 
 // `link` is the first of the ball's three.
-Eigen::Quaterniond FrozenArm::BallOrientation(int link, const JointVector& joints) const {
+Eigen::Quaterniond KinematicArm::BallOrientation(int link, const JointVector& joints) const {
   const int joint = model()->dof_jntid[tree_.links()[link].dof];
   Eigen::Quaterniond orientation = ReadQuaternion(data()->qpos + model()->jnt_qposadr[joint]);
   for (int axis = 0; axis < 3; ++axis) {
@@ -75,7 +75,7 @@ Eigen::Quaterniond FrozenArm::BallOrientation(int link, const JointVector& joint
   return orientation.normalized();
 }
 
-bool FrozenArm::IsInRange(const JointVector& q) const {
+bool KinematicArm::IsInRange(const JointVector& q) const {
   const mjModel* m = model();
   const JointVector joints = JointPositions(q);
   for (int link = 0; link < tree_.link_count(); ++link) {
@@ -94,10 +94,10 @@ bool FrozenArm::IsInRange(const JointVector& q) const {
   return true;
 }
 
-JointVector FrozenArm::Sample(RandomShares& random) const {
+JointVector KinematicArm::Sample(UniformSampler& random) const {
   JointVector q(size());
   for (int i = 0; i < size(); ++i) {
-    const double radius = tree_.coordinates()[i].slide ? scale_.reach : std::numbers::pi;
+    const double radius = tree_.coordinates()[i].slide ? scale_.arm_length : std::numbers::pi;
     const bool bounded = std::isfinite(upper_[i] - lower_[i]);
     q[i] = bounded ? lower_[i] + random() * (upper_[i] - lower_[i])
                    : start_[i] + radius * (2 * random() - 1);
@@ -105,16 +105,16 @@ JointVector FrozenArm::Sample(RandomShares& random) const {
   return q;
 }
 
-const std::vector<LinkFrame<double>>& FrozenArm::Place(const JointVector& q) {
+const std::vector<LinkFrame<double>>& KinematicArm::Place(const JointVector& q) {
   PlaceLinks(tree_, JointPositions(q).data(), frames_.data());
   return frames_;
 }
 
-Pose FrozenArm::LinkInWorld(int link) const {
+Pose KinematicArm::LinkInWorld(int link) const {
   return ToPose(frames_[link].rotation, frames_[link].position + ToVec3(tree_.origin()));
 }
 
-Jacobian FrozenArm::PointJacobian(int link, const Vector3& point_in_world) const {
+Jacobian KinematicArm::PointJacobian(int link, const Vector3& point_in_world) const {
   Jacobian jacobian = Jacobian::Zero(6, tree_.link_count());
   const Vec3<double> point = ToVec3(point_in_world - tree_.origin());
   for (; link >= 0; link = tree_.links()[link].parent) {
@@ -125,8 +125,8 @@ Jacobian FrozenArm::PointJacobian(int link, const Vector3& point_in_world) const
   return jacobian;
 }
 
-Vector6 FrozenArm::Twist(int link, int ancestor, JointVector rates,
-                         const Vector3& point_in_world) const {
+Vector6 KinematicArm::Twist(int link, int ancestor, JointVector rates,
+                            const Vector3& point_in_world) const {
   tree_.map().Expand(rates);
   Spatial<double> twist;
   for (; link != ancestor; link = tree_.links()[link].parent)
@@ -134,7 +134,7 @@ Vector6 FrozenArm::Twist(int link, int ancestor, JointVector rates,
   return ToVector6({twist.angular, VelocityAt(twist, ToVec3(point_in_world - tree_.origin()))});
 }
 
-void FrozenArm::Write(const JointVector& q, mjtNum* qpos) const {
+void KinematicArm::Write(const JointVector& q, mjtNum* qpos) const {
   const mjModel* m = model();
   const JointVector joints = JointPositions(q);
   for (int link = 0; link < tree_.link_count(); ++link) {

@@ -1,4 +1,4 @@
-#include "mjreach/planning/trajectory.h"
+#include "mjreach/planning/timed_path.h"
 
 #include <cmath>
 
@@ -12,7 +12,7 @@ int IntervalOf(const double* list, int count, double value) {
 
 }  // namespace
 
-void Trajectory::StayAt(const JointVector& q) {
+void TimedPath::StayAt(const JointVector& q) {
   corner_count = knot_count = 1;
   corners.colwise() = q;
   along = blend = PerCorner::Zero();
@@ -20,24 +20,24 @@ void Trajectory::StayAt(const JointVector& q) {
 }
 
 // Of the straight move that leaves a corner.
-JointVector Trajectory::Direction(int corner) const {
+JointVector TimedPath::Direction(int corner) const {
   return (corners.col(corner + 1) - corners.col(corner)) /
          std::max(along[corner + 1] - along[corner], kNegligible);
 }
 
-double Trajectory::PieceStart(int piece) const {
+double TimedPath::PieceStart(int piece) const {
   const int corner = (piece + 1) / 2;
   return along[corner] + (piece % 2 == 0 ? blend[corner] : -blend[corner]);
 }
 
-QuadraticCurve Trajectory::Piece(int piece) const {
+QuadraticCurve TimedPath::Piece(int piece) const {
   const JointVector from = AtDistance(PieceStart(piece)).q;
   const JointVector to = AtDistance(PieceStart(piece + 1)).q;
   return piece % 2 == 0 ? QuadraticCurve::Line(from, to)
                         : QuadraticCurve::Bezier(from, corners.col((piece + 1) / 2), to);
 }
 
-JointReference Trajectory::AtDistance(double s) const {
+JointReference TimedPath::AtDistance(double s) const {
   const int first = IntervalOf(along.data(), CornerCount(), s);
   JointReference point;
   point.v = Direction(first);
@@ -54,7 +54,7 @@ JointReference Trajectory::AtDistance(double s) const {
   return point;
 }
 
-Eigen::Vector2d Trajectory::Progress(double t) const {
+Eigen::Vector2d TimedPath::Progress(double t) const {
   if (t <= 0) return {t * speed[0], speed[0]};
   if (t >= time[KnotCount() - 1]) return {distance[KnotCount() - 1], 0};
   const int knot = IntervalOf(time.data(), KnotCount(), t);
@@ -66,7 +66,7 @@ Eigen::Vector2d Trajectory::Progress(double t) const {
 
 // The mean velocity and acceleration are exact. The mean position is by Simpson's rule, on each
 // half.
-JointReference Trajectory::Sample(double t) const {
+JointReference TimedPath::Sample(double t) const {
   const auto at = [this](double instant) {
     const Eigen::Vector2d progress = Progress(instant);
     JointReference point = AtDistance(progress[0]);
