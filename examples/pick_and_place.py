@@ -13,15 +13,18 @@ DOWN, FORWARDS = [0, 0, 1, 0], [0.5, -0.5, 0.5, 0.5]
 
 def move(position: ArrayLike, orientation: ArrayLike) -> None:
     data.mocap_pos[0], data.mocap_quat[0] = position, orientation
-    mujoco.mj_step(model, data)
-    while status[mjreach.Status.CONDITION] == mjreach.Condition.FOLLOWING_ROUTE:
+    deadline = data.time + 10
+    while data.time < deadline:
         mujoco.mj_step(model, data)
-    mujoco.mj_step(model, data, 300)  # The local law finishes a target that needs contact.
+        if status[mjreach.Status.ARRIVED]:
+            return
+    condition = mjreach.Condition(int(status[mjreach.Status.CONDITION]))
+    raise TimeoutError(f"The hand has not arrived. Its condition is {condition.name}.")
 
 
 def grip(closure: float) -> None:
     data.actuator("grip").ctrl = closure
-    mujoco.mj_step(model, data, 200)
+    mujoco.mj_step(model, data, 200)  # The status does not cover the gripper.
 
 
 move(data.joint("box").qpos[:3], DOWN)
