@@ -38,7 +38,7 @@ endfunction()
 
 # One unit, so that Eigen's and Boost's templates are instantiated once.
 add_suites(main_tests SUITES
-  math control estimator solver constrained_solver arm mpc cost configuration display
+  math control estimator solver constrained_solver arm mpc cost configuration display supervisor
   any_controller state reach osc_motion osc_safety osc_force rough_target planner properties
   plan_constraints waypoints limits obstacles contact stopping coupled free_base agreement sweep routes calls)
 file(GLOB sources CONFIGURE_DEPENDS */*_test.cc)
@@ -115,7 +115,7 @@ if(pytest_missing OR MJREACH_SANITIZE OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 set(modules install attach repairs urdf check host command package manual layers qp ik route
-  keys status stored_scenes)
+  keys status guard stored_scenes)
 if(MJREACH_LESSONS)
   list(APPEND modules windows workbook learn stored_workbook)
 endif()
@@ -133,6 +133,8 @@ endfunction()
 foreach(module IN LISTS modules)
   add_pytest(python_${module} python/test_${module}.py)
 endforeach()
+add_test(NAME soak COMMAND "${Python_EXECUTABLE}" "${CMAKE_CURRENT_SOURCE_DIR}/soak/soak.py" 60)
+set_tests_properties(soak PROPERTIES LABELS python ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 if(MJREACH_LESSONS)
   # Software rendering needs the whole machine to keep up with the mouse.
   set_tests_properties(python_windows PROPERTIES RUN_SERIAL ON)

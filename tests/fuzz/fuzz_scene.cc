@@ -126,8 +126,8 @@ Sim Load(Choices& choose) {
   const int joints = choose.From(std::array{3, 2, 6, 7});
   const char* integrator = choose.From(std::array{"Euler", "implicitfast", "RK4"});
   Keys keys;
-  if (type.law != Law::kJoint) keys = {{"site", "hand"}, {"target", "target"}};
-  if (type.law == Law::kIlqr) keys["horizon"] = "0.2";
+  if (type.id != Plugin::kJoint) keys = {{"site", "hand"}, {"target", "target"}};
+  if (type.id == Plugin::kIlqr) keys["horizon"] = "0.2";
   std::optional<Sim> sim;
   // Most values are refused. Those are left out, so that the rest get to work together.
   for (int count = choose.Below(10); count > 0; --count) {
@@ -197,7 +197,7 @@ void CallPlan(Choices& choose, Sim& sim) {
 
 void CallResetTarget(Choices& choose, Sim& sim) {
   ResetTarget(sim.m, sim.d, choose.Instance());
-  const bool has_hand = PluginTypeOf(sim.m, 0)->law != Law::kJoint;
+  const bool has_hand = PluginTypeOf(sim.m, 0)->id != Plugin::kJoint;
   REQUIRE(has_hand ? sim.target().allFinite() : AllFinite({sim.d->ctrl, sim.joints.size()}));
 }
 

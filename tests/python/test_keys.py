@@ -48,6 +48,10 @@ CASES = {
         "dampratio": case(0.8),
         "feedforward": case(True),
         "maxjointspeed": case(0.3),
+        "ki": case(4),
+        "obstacles": case("ball", clearance=0.06),
+        "clearance": case(0.06, obstacles="ball"),
+        "avoid_self": case(True, clearance=0.25),
         "route": case(True, POST),
     },
     "osc": {

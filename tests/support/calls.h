@@ -62,10 +62,11 @@ class PostScene : public Sim {
   static Keys AllKeys(const std::string& controller, bool routes) {
     Keys keys{{"route", routes ? "true" : "false"},
               {"feedforward", "true"},
-              {"maxjointspeed", "1.5 2 2.5 3 2.5 2 1.5"}};
-    if (controller != "joint")
-      keys.insert(
-          {{"avoid_self", "true"}, {"maxforce", "20 5"}, {"ki", "8"}, {"obstacles", "post"}});
+              {"maxjointspeed", "1.5 2 2.5 3 2.5 2 1.5"},
+              {"avoid_self", "true"},
+              {"ki", "8"},
+              {"obstacles", "post"}};
+    if (controller != "joint") keys["maxforce"] = "20 5";
     if (controller == "ilqr") keys["horizon"] = "0.3";
     return keys;
   }
