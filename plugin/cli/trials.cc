@@ -17,12 +17,12 @@
 namespace mjreach::cli {
 namespace {
 
-// How long the hand has to stay on its target after a reach, and in the trial "hold", s. With much
-// less, a hand that swings through its target passes, and so does a robot that topples slowly.
+// How long the hand has to stay on its target after a reach, and in the trial "hold", s. The waits
+// catch a hand that swings through its target, and a robot that topples slowly.
 constexpr double kArrivedTime = 0.3;
 constexpr double kHoldTime = 2;
 
-// A target that leads the way takes this long over it, s. With much less the arm cuts the corners.
+// The time that a moving target takes to lead the arm along the way, s.
 constexpr double kLeadTime = 4;
 
 // How far the joints are from a near and from a far target, in rad.
@@ -112,7 +112,7 @@ class TrialRunner {
   }
 
   // Every joint moves by at least half of `wanted`, as far as its range allows. Where the arm has
-  // little room, later attempts move less.
+  // little free space, later attempts move less.
   std::optional<JointVector> ChooseGoal(double wanted) {
     constexpr int kAttempts = 200;
     PoseSampler& sampler = poses_->sampler();

@@ -9,8 +9,8 @@
 
 namespace mjreach {
 
-/// A rollout asks for the same state several times: to steer, for the cost, and for the step. The
-/// cache is keyed on the state itself, so the order of those calls affects speed only.
+/// A rollout asks for the same state several times: for Steer(), for the cost, and for the step.
+/// The cache is keyed on the state itself, so the order of those calls affects speed only.
 class CachedDynamics {
  public:
   explicit CachedDynamics(const Tree& tree) : dynamics_(tree), q_(tree.size()), v_(tree.size()) {}

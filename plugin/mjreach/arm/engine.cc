@@ -7,9 +7,8 @@
 namespace mjreach {
 namespace {
 
-// Friction under `noslip` is taken as this many times stiffer than the soft constraint. With much
-// less the arm sticks short of its target. With much more, rounding makes the torque chatter at
-// rest.
+// Friction under `noslip` is taken as this many times stiffer than the soft constraint. It is stiff
+// enough that the arm does not stick, but not so stiff that rounding makes the torque chatter.
 constexpr double kNoSlipHardening = 1e6;
 
 // Calls visit(actuator, gear squared) for each actuator that adds damping or armature to a joint or
@@ -211,8 +210,7 @@ double FrictionLoss(const mjModel* m, int dof) {
 }
 
 bool IsLockedByDamping(const mjModel* m, int dof) {
-  // m/s or rad/s. With much more, a heavy lift counts as locked. With much less, locks go
-  // unnoticed.
+  // The speed below which a damped joint counts as locked, m/s or rad/s.
   constexpr double kCreepSpeed = 1e-3;
   const double mass = m->body_subtreemass[m->body_rootid[m->dof_bodyid[dof]]];
   return kEarthGravity * mass < kCreepSpeed * Damping(m, dof)[0];

@@ -37,7 +37,7 @@ double HingeChainLength(const mjModel* m, const std::vector<int>& dofs, const Fr
       if (m->jnt_type[joint] != mjJNT_HINGE && !is_ball) continue;
       const Vector3 span = point - Read3(m->jnt_pos, joint);
       if (IndexOfDof(dofs, m->jnt_dofadr[joint]) >= 0) {
-        // A column that stands on the first hinge's axis adds nothing to the length.
+        // A column that stands on the first hinge's axis adds nothing to the chain's length.
         length = beyond + (is_ball ? span : span.cross(Read3(m->jnt_axis, joint))).norm();
       }
       beyond += span.norm();
@@ -53,8 +53,7 @@ double HingeChainLength(const mjModel* m, const std::vector<int>& dofs, const Fr
 
 ArmScale MeasureScale(const mjModel* m, const std::vector<int>& dofs, const CouplingMap& map,
                       const Frame& hand) {
-  // The travel assumed for a slide with no range, m. It sets that arm's default top speed, so a
-  // much larger value makes it violent and a much smaller one slow.
+  // The travel assumed for a slide with no range, m. It sets that arm's default top speed.
   constexpr double kUnlimitedTravel = 1;
   // A chain of hinges shorter than this share of the arm length is a wrist on a gantry. Its length
   // would be a useless unit.

@@ -8,8 +8,7 @@
 namespace mjreach {
 namespace {
 
-// A contact holds an object up if its normal is within this cosine of the vertical. Near 1, a
-// slightly tilted table would count as a wall. Near 0, a wall would count as a table.
+// A contact holds an object up if the cosine between its normal and the vertical is above this.
 constexpr double kSupportCosine = 0.7;
 
 // The values of `reached_` other than 0.
@@ -83,7 +82,7 @@ bool InteractionReader::FindBodyPair(const mjModel* m, const mjData* d, int row,
   return bodies.has_value();
 }
 
-// Calls `visit(pair, body, other body)` for both bodies of each pair.
+// Calls `visit(pair, body, other body)` twice for each BodyPair, once from each body's side.
 void InteractionReader::ForEachBodyPair(const mjModel* m, const mjData* d, auto visit) {
   BodyPair pair{};
   for (int row = 0; row < d->nefc; ++row) {

@@ -29,8 +29,8 @@ struct Interaction {
 ///
 /// If it also rests on something, the arm can still lift or slide it. Then the load is the part of
 /// those forces that is within its weight and its friction, provided that it is lighter than the
-/// arm. The contacts of a limb that hangs limp are a load too. All other contacts and welds block
-/// the arm, as do limits and the servos of other actuators.
+/// arm. The contacts of a passive limb are a load too. All other contacts and welds block the arm,
+/// as do limits and the servos of other actuators.
 class InteractionReader {
  public:
   InteractionReader(const mjModel* m, const Coupling& coupling, const Frame& hand);

@@ -68,7 +68,7 @@ class KinematicArm {
   /// within an arm length.
   JointVector Sample(UniformSampler& random) const;
 
-  /// The length of a move, in rad. A slide counts in lengths of the arm.
+  /// The length of a move, in rad. A slide counts in arm lengths.
   [[nodiscard]] double Length(const JointVector& move) const {
     return move.cwiseQuotient(scale_.unit).norm();
   }

@@ -8,8 +8,9 @@
 
 namespace mjreach {
 
-/// For each body, whether it hangs limp: the driven joints move it, it is no part of the hand, and
-/// between them is a joint that neither moves the hand nor is held by a servo or a plugin.
+/// For each body, whether it is part of a passive limb: the driven joints move it, it is no part of
+/// the hand, and between them is a joint that neither moves the hand nor is held by a servo or a
+/// plugin.
 std::vector<char> PassiveLimbs(const mjModel* m, const Joints& joints, int hand_body);
 
 }  // namespace mjreach

@@ -12,7 +12,7 @@ namespace {
 constexpr double kLockingArmature = 1e15;
 
 // The constraint solver's tolerance. At the engine's default, its error would swamp finite
-// differences. Much lower, it is below rounding and the solver never stops early.
+// differences.
 constexpr double kSolverTolerance = 1e-13;
 
 // The arena of a GeomScratch, in bytes. It has no contacts and no constraints, and only needs the

@@ -7,18 +7,16 @@
 namespace mjreach {
 namespace {
 
-// The filter gain for an undriven joint's acceleration. At 1, every impulse from a contact or a
-// stiff servo goes straight into the torques. With a much smaller gain, the hand is carried along
-// whenever the base accelerates.
+// The filter gain for an undriven joint's acceleration. It keeps impulses from contacts and stiff
+// servos out of the torques.
 constexpr double kUndrivenFilterGain = 0.5;
 
-// The filter's time constant for an underdamped joint, s. If it is much shorter than that joint's
-// period, the arm shakes its own mount. If it is much longer, the hand drifts with the mount.
+// The filter's time constant for an underdamped joint, s. It must not be far below that joint's
+// period, or the arm shakes its own mount.
 constexpr double kSlowFilterTime = 0.2;
 
 // A joint counts as underdamped if its damping over its stiffness is below this many time steps. It
-// must exceed the fast filter's delay of about two steps. If it were much larger, servos would get
-// the slow filter too.
+// must exceed the fast filter's delay of about two steps.
 constexpr double kMinDampingSteps = 8;
 
 // Cancelling an acceleration late acts as negative damping. So a joint whose spring has too little

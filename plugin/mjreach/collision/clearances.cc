@@ -8,15 +8,14 @@ namespace {
 // A search has a start, a stop, a straight move and at most twelve goals.
 constexpr std::size_t kMaxEnds = 16;
 
-// Beyond this many, the further pairs of each part share one relaxation at each end.
+// Beyond this many relaxations, the further pairs of each part share one relaxation at each end.
 constexpr std::size_t kMaxRelaxations = 512;
 
 // At an end, a route may use up this share of a short distance. At 0 no direction would lead away
 // from the end.
 constexpr double kUsableShare = 0.3;
 
-// It may also go this many arm lengths into a touching pair. Much less makes proofs expensive, and
-// much more drags a grasped object along its table.
+// A route may also penetrate a touching pair by this many arm lengths, which keeps proofs cheap.
 constexpr double kSlack = 1e-4;
 
 // The usual distance is regained within this many rad of an end, which lets a hand back out of a

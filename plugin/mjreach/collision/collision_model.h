@@ -50,17 +50,19 @@ struct GeomPair {
 /// the arm is mounted on, unless that is the world, or else the top of the joints that carry that.
 int RootOfRobot(const mjModel* m, int first_dof);
 
-/// The pairs follow from rules, so none is ever left out for lack of room.
+/// The pairs follow from rules, so none is ever left out for lack of storage.
 ///
 /// A "link" is an index into the degrees of freedom that the model is made for. It moves the bodies
 /// that it is the last of them to move, and the hand's link also moves what the hand holds.
 class CollisionModel {
  public:
-  /// The default `clearance`, and the margin of pairs that it does not apply to, in arm lengths.
+  /// The default `clearance`, and the margin of the pairs that `clearance` does not apply to, in
+  /// arm lengths.
   static constexpr double kDefaultClearance = 0.03;
   static constexpr double kSmallMargin = 0.004;
 
-  /// The second is this for what the hand holds, which may shift in it.
+  /// The margin of what the hand holds, in place of kSmallMargin. It is wider since the object may
+  /// shift.
   static constexpr double kHeldMargin = 0.008;
 
   struct Ball {
@@ -164,13 +166,14 @@ class CollisionModel {
   /// it.
   double AttainableMargin(const GeomPair& pair, double margin);
 
-  /// Whether an earlier call has found that, which saves measuring the pair.
+  /// Whether an earlier AttainableMargin() has found that the arm can make no difference to this
+  /// pair, which saves measuring it.
   [[nodiscard]] bool IsKnownToBeLeftOut(const GeomPair& pair) {
     const Samples* samples = samples_.Find(pair.geom, pair.other);
     return samples != nullptr && samples->widest == -kInfinity && !IsHeld(pair.geom);
   }
 
-  /// Whether a pair is apart in any of those configurations.
+  /// Whether a pair is apart in any of the configurations that AttainableMargin() samples.
   [[nodiscard]] bool CanSeparate(const GeomPair& pair) const;
 
   /// Call this if the model may have been edited.

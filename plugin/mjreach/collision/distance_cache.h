@@ -58,7 +58,8 @@ class DistanceCache {
   }
 
  private:
-  // The rest of a distance allows for the error of the engine's iteration.
+  // The share of a distance that is trusted. The rest allows for the error of the engine's
+  // iteration.
   static constexpr double kTrustedShare = 0.95;
 
   struct Plane {

@@ -14,18 +14,18 @@ constexpr double kSelfSpin = 0.5;
 // The hand lands at this speed, m/s.
 constexpr double kLandingSpeed = 0.03;
 
-// A route's proof holds fully while the arm is within this many arm lengths  of it,
-// and not at all at twice that.
+// A route's proof holds fully while the arm is within this many arm lengths of the route, and not
+// at all at twice that distance.
 constexpr double kRouteTolerance = 1e-3;
 
-// Nor does it hold for what slips or swings in the hand faster than this, m/s.
+// The proof does not cover an object that slips or swings in the hand faster than this, m/s.
 constexpr double kSlipSpeed = 0.02;
 
 // A pair's tilted points fade in over this many arm lengths. Each costs another query.
 constexpr double kTiltedFadeDistance = 0.01;
 
-// The tilt in rad, to which the pair's own rotation is added, and its limit. A smaller one finds an
-// edge too late to brake, and a larger one skips the facets of a mesh.
+// The tilt, to which the pair's own rotation is added, and the largest total, in rad. Too small a
+// tilt finds an edge too late to brake, and too large a one skips the facets of a mesh.
 constexpr double kTilt = 0.05;
 constexpr double kMaxTilt = 0.7;
 
@@ -137,7 +137,7 @@ void DistanceConstraints::AddPair(const Candidate& candidate) {
   Near near{candidate, closest->normal, -kLandingSpeed * lookahead_.per_speed,
             Margins::Stillness(rule.speed)};
   if (!rule.may_touch) {
-    // While a route has the arm, it is the route that leads out of a margin.
+    // While the arm follows a route, it is the route that leads out of a margin.
     near.margin = route_ == nullptr
                       ? margins_.Relaxed(rule, closest->distance)
                       : std::max(RegainedMargin(rule.margin, closest->distance, 1 - near.stillness),

@@ -8,7 +8,7 @@
 
 namespace mjreach {
 
-/// Every pair has a constraint, but it is only written down if the motion in hand could break it.
+/// Every pair has a constraint, but it is only written down if the current motion could break it.
 /// So a pair that is far, or slow, costs no distance query.
 ///
 /// Where two flat sides face each other, the closest point jumps from one edge to the other, and a
@@ -35,7 +35,7 @@ class DistanceConstraints {
 
   DistanceConstraints(Margins& margins, const CouplingMap& map);
 
-  /// Starts again with no constraints. `disturbance` is what the joints' acceleration has of late
+  /// Starts again with no constraints. `disturbance` is what the joints' acceleration has recently
   /// had beyond the commanded one. `route` may be null, and must outlive the calls of Add().
   void Begin(const Lookahead& lookahead, const JointVector& disturbance, const ProvenRoute* route);
 

@@ -11,16 +11,14 @@
 namespace mjreach {
 namespace {
 
-// A contact counts once it is this deep, m. With much less, a hand that rests on a table is in
-// collision. With much more, a contact that is left pushes the hand off its target.
+// A contact counts once it is this deep, m, so a hand that rests on a table is not in collision.
 constexpr double kTouchDepth = 1e-4;
 
-// A pose has room if each joint alone can move this far, in rad or the like. With much less the arm
-// brushes the contact as it settles. With much more the pose is no longer near.
+// A pose has enough margin if each joint alone can move this far, in rad or the equivalent. The
+// margin keeps the arm from brushing a contact as it settles.
 constexpr double kJointMargin = 0.1;
 
-// The search tries this many poses within each radius, and then doubles it. With far fewer it
-// passes near poses by.
+// The search tries this many poses within each radius, and then doubles the radius.
 constexpr int kPosesPerRadius = 60;
 
 // The travel of a slide that stands for 1 rad, m. No joint's unit is more than half of its range.

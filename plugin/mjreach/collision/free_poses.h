@@ -15,7 +15,7 @@ namespace mjreach {
 void FindContacts(const mjModel* m, mjData* d);
 
 /// Contacts count if the arm's joints can change them, and if they are not with a loose object, a
-/// mocap body or a limb that hangs limp.
+/// mocap body or a passive limb.
 class FreePoses {
  public:
   /// The rest of the scene is as in `qpos`.
@@ -28,7 +28,7 @@ class FreePoses {
 
   [[nodiscard]] bool IsInRange(const JointVector& pose) const;
 
-  /// The nearest pose that has some room from the limits.
+  /// The nearest pose that keeps a margin from the limits.
   [[nodiscard]] JointVector Inside(const JointVector& pose) const;
 
   /// The bodies of the deepest contact at `pose`, if there is one.
@@ -39,7 +39,7 @@ class FreePoses {
   /// Whether the straight way between two poses is valid.
   bool IsValid(const JointVector& from, const JointVector& to);
 
-  /// A valid pose near `pose` with some room around it, in which few joints differ.
+  /// A valid pose near `pose` with some margin around it, in which few joints differ.
   std::optional<JointVector> Nearest(const JointVector& pose);
 
  private:

@@ -27,7 +27,7 @@ class Margins {
     BodyVelocities velocities;
 
     /// A route may end inside some margins. This share of them is then given up, from 0 to 1. It
-    /// falls as the arm makes room.
+    /// falls as the arm moves clear.
     double relaxation = 0;
 
     int landed_on = 0;      ///< The geom that the hand has last touched.
@@ -84,7 +84,7 @@ class Margins {
   /// A rule's margin for a pair at this distance, less State::relaxation if that applies to it.
   [[nodiscard]] double Relaxed(const Rule& rule, double distance) const;
 
-  /// The State::relaxation that leaves such a pair some room.
+  /// The State::relaxation that leaves such a pair some distance to spare.
   [[nodiscard]] static double NeededRelaxation(const Rule& rule, double distance);
 
   /// The part of a rule's margin that is restored in any case.

@@ -9,12 +9,11 @@ namespace {
 // An exact query costs about as much as this many configurations of spheres.
 constexpr int kChecksPerQuery = 8;
 
-// A query measures up to this many arm lengths beyond the gap that is needed. A much shorter range
-// clears less of the curve at a time, and a much longer one makes each query slower.
+// A query measures up to this many arm lengths beyond the required distance.
 constexpr double kQueryRange = 0.1;
 
-// How far the parameter can go before a gap that closes at this speed and acceleration has lost
-// `room`.
+// How far the parameter can go before a distance that shrinks at this speed and acceleration has
+// fallen by `room`.
 double Span(double room, double speed, double acceleration) {
   const double root = std::sqrt(speed * speed + 2 * acceleration * room);
   if (speed >= 0) return speed + root > 0 ? 2 * room / (speed + root) : kInfinity;

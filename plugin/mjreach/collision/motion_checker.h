@@ -30,11 +30,11 @@ class MotionChecker {
     return IsFree(QuadraticCurve::Line(from, to));
   }
 
-  /// The effort so far: a check for each configuration of spheres, and a few for each exact query.
+  /// The work so far: a check for each configuration of spheres, and a few for each exact query.
   [[nodiscard]] int checks() const { return checks_; }
 
  private:
-  // A bound on how fast a pair's gap closes, for each unit of the curve's parameter.
+  // A bound on how fast a pair's signed distance falls, for each unit of the curve's parameter.
   struct Closing {
     double forwards = 0, backwards = 0;
   };

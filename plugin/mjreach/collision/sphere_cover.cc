@@ -11,8 +11,7 @@
 namespace mjreach {
 namespace {
 
-// The spheres' spacing along a geom, as a share of its thickness. Much more makes them bulge, which
-// costs exact queries. Much less costs tests of spheres, and gains little.
+// The spheres' spacing along a geom, as a share of its thickness.
 constexpr double kSpacing = 0.3;
 
 // A cylinder is taken for a prism with this many sides, which is 2% wider.

@@ -8,15 +8,13 @@
 namespace mjreach {
 namespace {
 
-// No point moves further than this between samples, in arm lengths. A much longer step leaves more
-// to exact queries, and a much shorter one costs more samples than it saves. Neither affects
-// safety.
+// No point moves further than this between samples, in arm lengths. It affects speed, not safety.
 constexpr double kSampleStep = 0.1;
 
 // Spheres grow by this many arm lengths, which covers the rounding of single precision.
 constexpr double kSinglePrecision = 1e-5;
 
-// A curve that needs more of either counts as blocked.
+// A curve that needs more batches or has more overlaps than these counts as blocked.
 constexpr int kMaxBatches = 4096;
 constexpr std::size_t kMaxOverlaps = 4096;
 

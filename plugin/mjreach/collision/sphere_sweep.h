@@ -15,7 +15,7 @@
 namespace mjreach {
 
 /// It samples a curve, and grows each sphere by as far as it can move before the next sample takes
-/// over. So a pair whose spheres stay apart keeps its gap between the samples too.
+/// over. So a pair whose spheres stay apart keeps its margin between the samples too.
 class SphereSweep {
  public:
   /// A pair that spheres cannot clear, somewhere between two values of the curve's parameter.
@@ -103,12 +103,12 @@ class SphereSweep {
   std::vector<LinkPair> pairs_;
   Eigen::MatrixXd levers_;  // (joint, link): the furthest that the link's spheres are from it.
 
-  // Of the curve in hand.
+  // Of the current curve.
   JointVector speed_, curvature_, extension_;  // Bounds for each link's joint.
   std::vector<float> speeds_, accelerations_;  // Rates, seen from the world.
   std::vector<Overlap> overlaps_;
 
-  // Of the batch in hand.
+  // Of the current batch.
   unsigned stamp_ = 0;
   float half_step_ = 0;
   FloatLanes parameters_{};

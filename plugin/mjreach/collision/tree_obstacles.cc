@@ -3,16 +3,16 @@
 namespace mjreach {
 namespace {
 
-// An obstacle is expected to slow down with this time constant, s. With a much longer one the arm
-// flees from another that is about to stop.
+// An obstacle is expected to slow down with this time constant, s, so that the arm does not flee
+// from another arm that is about to stop.
 constexpr double kCoastTime = 0.2;
 
 // A start that is inside a margin is led out within this time, s.
 constexpr double kRegainTime = 0.5;
 
-// A search that follows a clear one looks this many arm lengths further than it must,
+// A search that follows a clear one looks this many arm lengths further than it must.
 constexpr double kSkin = 0.1;
-// and measures the pairs exactly that may be within this many.
+// That search measures a pair exactly if it may be within this many arm lengths.
 constexpr double kExactSkin = 0.01;
 
 // The way between two knots is checked down to steps of this many arm lengths.
@@ -33,7 +33,7 @@ TreeObstacles::TreeObstacles(const Tree& tree, Margins& margins)
   moves_.reserve(margins.model().max_groups());
 }
 
-// The distance covered by then, for each unit of the first speed.
+// The distance covered by then, for each unit of the initial speed.
 double TreeObstacles::Coasted(double time) { return -kCoastTime * std::expm1(-time / kCoastTime); }
 
 void TreeObstacles::Capture() {

@@ -31,8 +31,8 @@ class TreeObstacles {
     return tree_.LinkOf(margins_.model().model(), margins_.model().RigidCarrier(geom));
   }
 
-  /// The pairs that are near their margins, or near that much more `padding`, `time` seconds after
-  /// the capture. `kinematics` gives the tree at the coordinates `q`, if that is needed.
+  /// The pairs that are near their margins, widened by `padding`, `time` seconds after the capture.
+  /// `kinematics` gives the tree at the coordinates `q`, if that is needed.
   void ForEachNear(const double* q, auto kinematics, double time, double padding, auto visit) {
     if (margins_.kinds() == 0 || (padding == 0 && IsSurelyClear(q))) return;
     BeginSearch(q, kinematics());
@@ -50,7 +50,7 @@ class TreeObstacles {
                         const JointVector& to);
 
  private:
-  // A step of the solver foresees the pairs that are within this many of their margins.
+  // A step of the solver foresees the pairs that are within this multiple of their margins.
   static constexpr double kRangeFactor = 5.0 / 3;
 
   // What holds for a pair throughout a solve.

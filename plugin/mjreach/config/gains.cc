@@ -12,9 +12,8 @@ namespace {
 constexpr Range kGainRange{0, 1e9, "1/s²"};
 constexpr Range kDampratioRange{0, 100};
 
-// Without `maxspeed`, a target further than this (arm lengths, rad) pulls no harder. That limits
-// the hand to 1.75 arm lengths and 5 rad a second at the default gain. Much larger values fling the
-// arm at a distant target, and much smaller ones make the response to ordinary steps nonlinear.
+// Without `maxspeed`, the position error (arm lengths) and the orientation error (rad) are capped
+// at these. At the default gain, this limits the hand to 1.75 arm lengths and 5 rad a second.
 constexpr double kMaxPositionError = 0.35;
 constexpr double kMaxOrientationError = 1;
 

@@ -8,12 +8,10 @@
 namespace mjreach {
 namespace {
 
-// s. A much shorter horizon cannot see the end of a move across the workspace. A longer one costs
-// time in proportion.
+// The default horizon, s. It is long enough to see the end of a move across the workspace.
 constexpr double kDefaultHorizon = 0.8;
 
-// The plan's step and the time between solves, s. A much longer one is too coarse for an arm's own
-// dynamics. Halving it costs four times the time.
+// The plan's step and the time between solves, s. Halving it quadruples the computation.
 constexpr double kDefaultStep = 0.02;
 
 // A plan may take this much memory. Each step takes about kNumbersPerStep x dofs² numbers.

@@ -6,9 +6,9 @@
 namespace mjreach {
 namespace {
 
-// Angles, rad. Times the default rate and its square, they give a route's default speed and its
-// acceleration: 2.5 rad/s and 10 rad/s². Much more throws a grasped object, and leaves no time to
-// react to a moving obstacle. With much less, a long route takes many seconds.
+// Angles, rad. Multiplied by the default rate and by its square, they give a route's default speed
+// and acceleration: 2.5 rad/s and 10 rad/s². That is gentle enough not to throw a grasped object,
+// and leaves time to react to a moving obstacle.
 constexpr double kRouteSpeedPerRate = 0.25;
 constexpr double kRouteAccelerationPerRate = 0.1;
 

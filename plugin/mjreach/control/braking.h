@@ -15,8 +15,8 @@ namespace mjreach {
 
 /// The time (s) in which the spare torque would take away the arm's momentum \f$H v\f$.
 inline double StoppingTime(const ArmState& arm) {
-  // A joint is taken to have at least this share of its load to spare. At 0, one that can only
-  // just bear its load would freeze the arm. With a much larger share, a weak one brakes too late.
+  // A joint is taken to have at least this share of its load to spare. At 0, one that can only just
+  // bear its load would freeze the arm.
   constexpr double kMinSpareShare = 0.02;
   double time = 0;
   WithSize(arm.v.size(), [&](auto n) {
@@ -56,7 +56,8 @@ class Braking {
   ///
   /// It keeps \f$b = d + T \dot d\f$ positive, by \f$\dot b \ge -\gamma b\f$. With strong motors
   /// that is a critically damped spring of rate \f$\gamma\f$. If \f$b\f$ is negative already, the
-  /// bound is at most \f$\dot d^2 / d\f$, which stops in time and still leaves the motors room.
+  /// bound is at most \f$\dot d^2 / d\f$, which stops in time and still leaves the motors torque to
+  /// spare.
   [[nodiscard]] double MinAcceleration(double distance, double speed) const {
     const double barrier = -rate_ * speed - slowing_ * (speed + rate_ * distance);
     const bool late = distance > 0 && speed < -slowing_ * distance;

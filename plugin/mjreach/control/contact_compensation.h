@@ -13,7 +13,7 @@ namespace mjreach {
 /// still meets the usual spring.
 class ContactCompensation {
  public:
-  /// `force_axes` holds 1 for each axis that follows a force. `arm_length` is the arm's, m.
+  /// `force_axes` holds 1 for each axis that follows a force. `arm_length` is in m.
   ContactCompensation(const Vector6& force_axes, double arm_length)
       : force_axes_(force_axes), lever_(kToolSize * arm_length) {}
 
@@ -29,12 +29,11 @@ class ContactCompensation {
   }
 
  private:
-  // The largest coefficient of friction that is cancelled. With a much smaller one, rubber drags
-  // the hand off its path. With a much larger one, the hand pushes hard against a wall.
+  // The largest coefficient of friction that is cancelled. It covers rubber.
   static constexpr double kMaxFriction = 3;
 
-  // The distance from the site to a contact, in arm lengths, which relates torques to forces. It
-  // has the same effects as kMaxFriction, on the rotation axes.
+  // The assumed distance from the site to a contact, in arm lengths. It relates torques to forces,
+  // and so bounds the friction torque that is cancelled.
   static constexpr double kToolSize = 0.1;
 
   Vector6 force_axes_;

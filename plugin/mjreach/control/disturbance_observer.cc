@@ -6,8 +6,7 @@ namespace mjreach {
 
 void DisturbanceObserver::Update(const ArmState& arm, const JointVector& residual,
                                  const JointVector& load, double gain, const JointVector& bound) {
-  // The estimate may take up this share of the torque that the bias leaves. At 1, a loaded arm
-  // would have none left to move with. A much smaller share cannot cancel a heavy load.
+  // The estimate may take up this share of the torque that the bias leaves. The rest is for moving.
   constexpr double kUsableShare = 0.9;
   if (!residual.allFinite()) return;
   for (Eigen::Index j = 0; j < residual.size(); ++j) {

@@ -63,26 +63,23 @@ class FilterBank {
   using PerMoving = Eigen::Array<double, kMoving, 1>;
   using PerFilter = Eigen::Array<double, kResting + kMoving, 1>;
 
-  // rad/s. The first low-pass filter averages the noise of a signal at rest. If it is much faster,
-  // it loses to the tracking filters, which shake the arm. If much slower, it is late after a move.
+  // The bandwidth of the first low-pass filter, rad/s. It averages the noise of a signal at rest,
+  // and must be slow enough to beat the tracking filters there, since they would shake the arm.
   static constexpr double kRestBandwidth = 10;
 
-  // The gain of the second, for each sample. This one wins while the signal moves in a way that no
-  // cubic predicts, and stands for the signal as it is. With a much smaller gain it loses after a
-  // jump within the noise, which gives a kick. With a much larger one it also wins on noisy ramps.
+  // The gain per sample of the second low-pass filter, which stands for the raw signal. It is tuned
+  // to win after a jump within the noise and on motion that no cubic predicts, but not on noisy
+  // ramps.
   static constexpr double kStepGain = 0.35;
 
-  // s: the response time that both report. A much shorter one ends a motion with a step in the
-  // torque, and with a much longer one the hand runs on.
+  // The response time that both low-pass filters report, s. It smooths the torque as a motion ends.
   static constexpr double kRestResponse = 0.05;
 
-  // rad/s. The last is infinite in effect, and follows a clean signal exactly. A much slower first
-  // one would lag by centimetres at a hand's usual speeds. Much wider spacing loses accuracy, since
-  // the lag falls with the square of the bandwidth, and much closer spacing costs time and memory.
+  // The tracking filters' bandwidths, rad/s. The last is infinite in effect, and follows a clean
+  // signal exactly. They are closely spaced because the lag falls with the square of the bandwidth.
   static PerMoving MovingBandwidths() { return {13, 21, 35, 64, 150, 1e20}; }
 
-  // The costs are averaged over this many seconds, but over at least this many samples. With much
-  // less, chance picks the filter. With much more, the choice is slow to follow the motion.
+  // The costs are averaged over kMemory seconds, but over at least kMinSamples samples.
   static constexpr double kMemory = 0.25;
   static constexpr double kMinSamples = 20;
 
@@ -90,16 +87,16 @@ class FilterBank {
   // chosen filter lags. Near 1, all filters that keep up cost the same, and chance picks one.
   static constexpr double kNoiseDiscount = 0.8;
 
-  // k_0, 1/s²: the acceleration gain that doubles a filter's cost. A much larger one gives rough
-  // torques, and a much smaller one gives lag.
+  // k_0, 1/s²: the acceleration gain that doubles a filter's cost. It trades lag for smooth
+  // torques.
   static constexpr double kRoughGain = 800;
 
-  // The prior odds of rest against motion. Near 1, the first few noisy samples pass for a motion.
-  // Much larger odds delay the start of a real one.
+  // The prior odds of rest against motion. They keep the first noisy samples from passing for
+  // motion.
   static constexpr double kRestOdds = 100;
 
-  // The natural logarithm of the longest odds that the past can lay against a filter. With much
-  // less, noise revives the wrong filters. With much more, the right one is slow to come back.
+  // The natural logarithm of the largest odds against a filter. The cap lets a filter that has been
+  // wrong regain its weight quickly.
   static constexpr double kMaxLogOdds = 20;
 
   // These only keep counts from overflowing, and the weights from becoming subnormal.

@@ -9,13 +9,11 @@
 namespace mjreach {
 namespace {
 
-// A force counts as at least this share of its limit, and at most its inverse. That bounds how fast
-// the depth changes. With a much smaller share a bouncing hand hammers, and with a much larger one
-// the force is slow to settle.
+// The force over its limit is clamped between this and its inverse. That bounds how fast the depth
+// changes, so that a bouncing hand does not hammer.
 constexpr double kLeastLoad = 0.1;
 
-// m or rad. From a depth of zero the reference could never return. A much larger value limits the
-// force of a stiff law no further.
+// The least depth, m or rad. From a depth of zero the reference could never return.
 constexpr double kLeastDepth = 1e-7;
 
 }  // namespace

@@ -24,20 +24,21 @@ class InnovationGate {
     return innovation.squaredNorm() > kGate * kGate * variance;
   }
 
-  /// Whether a sample is a suspect: an outlier that is also sudden. `stretch` is its interval over
-  /// the mean interval. It widens the gate, because a prediction over a longer time is worse.
+  /// Whether a sample is a suspected jump: an outlier that is also sudden. `stretch` is its
+  /// interval over the mean interval. It widens the gate, because a prediction over a longer time
+  /// is worse.
   [[nodiscard]] bool IsSuspect(const Vector& innovation, double variance, double stretch) const {
     const Vector scaled = innovation / std::max(stretch * stretch, 1.0);
     return IsOutlier(scaled, variance) && scaled.squaredNorm() > kPeakGate * kPeakGate * peak_;
   }
 
-  /// Takes note of a sample that is no suspect.
+  /// Takes note of a sample that is not a suspected jump.
   void Accept(const Vector& innovation) {
     peak_ = std::max(innovation.squaredNorm(), kPeakDecay * peak_);
   }
 
-  /// What a suspect's innovation, `jump`, was. The prediction behind the `next` innovation took it
-  /// for a jump.
+  /// What the suspected jump with the innovation `jump` turned out to be. The prediction behind the
+  /// `next` innovation took it for a jump.
   static Verdict Judge(const Vector& jump, const Vector& next) {
     if (IsExplained(next + jump, jump)) return Verdict::kSpike;
     const bool goes_on = next.dot(jump) > kExplained * jump.squaredNorm() &&
@@ -53,13 +54,12 @@ class InnovationGate {
   void VisitState(auto& visit) { visit(peak_); }
 
  private:
-  // The gate, in RMS innovations. With a much smaller one, noise passes for jumps. With a much
-  // larger one, jumps reach the filters, and the hand overshoots them.
+  // The gate, in RMS innovations.
   static constexpr double kGate = 4;
 
-  // A suspect is also this many times the recent peak of the innovations, whose square decays by
-  // this factor at each sample. With much less of either, the filters' own transient passes for a
-  // series of jumps. With much more, the peaks of the noise hide real ones.
+  // A suspected jump must also be kPeakGate times the recent peak of the innovations, whose square
+  // decays by kPeakDecay at each sample. This keeps the filters' own transient from passing for
+  // jumps.
   static constexpr double kPeakGate = 2.5;
   static constexpr double kPeakDecay = 0.7;
 
@@ -67,8 +67,8 @@ class InnovationGate {
   // look like motion. Near 1, the start of a ramp looks like a jump.
   static constexpr double kExplained = 0.5;
 
-  // An innovation this many times the suspect's is a jump of its own. A change of jerk gives 7, so
-  // much less takes that for jumps. Much more lets through a jump that follows a false suspect.
+  // An innovation this many times the suspected jump's is a jump of its own. It must exceed 7, the
+  // ratio that a change of jerk gives.
   static constexpr double kMaxGrowth = 10;
 
   double peak_ = 0;  // The fading peak of the squared innovations.

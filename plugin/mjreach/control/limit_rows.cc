@@ -7,19 +7,18 @@ namespace mjreach {
 namespace {
 
 // A joint stops this far inside its range, in rad or arm lengths. It only has to exceed rounding,
-// so that the engine's own limit stays off. With much more, a target on a limit is not reached.
+// so that the engine's own limit stays off.
 constexpr double kRangeMargin = 1e-6;
 
-// The most that a distance row may ask of the joints in order to brake, as an error in rad. It
-// keeps an obstacle that cannot be escaped from flinging the arm about.
+// The largest acceleration that a distance row may demand for braking, as the equivalent error in
+// rad. It keeps an obstacle that cannot be escaped from flinging the arm about.
 constexpr double kMaxBrakingError = 4;
 
-// The same for getting back out of a margin, which the arm then does at about 1 rad/s.
+// The same cap for moving back out of a margin, which the arm then does at about 1 rad/s.
 constexpr double kMaxRecoveryError = 0.4;
 
-// What a row asks fades out as the joints move its distance by less than this, in arm lengths per
-// rad. With much less, a link that merely spins beside an obstacle is shaken. With much more, short
-// links are not kept clear.
+// A distance row fades out as its gradient falls below this, in arm lengths per rad. Otherwise a
+// link that merely spins beside an obstacle would be shaken.
 constexpr double kWeakLever = 0.02;
 
 // Gives a QP rows as bounds on the change from `x`, and notes how far `x` is outside them.

@@ -33,7 +33,7 @@ struct Interval {
   double upper = kInfinity;
 };
 
-/// The bounds that the motors put on \f$H a\f$, once the bias torque is served.
+/// The bounds that the motors put on \f$H a\f$, after the bias torque is subtracted.
 struct TorqueBounds {
   JointVector lower, upper;
 

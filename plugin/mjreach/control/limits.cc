@@ -11,44 +11,41 @@
 namespace mjreach {
 namespace {
 
-// The softness of a row, times the least weight in the cost. Much more lets limits give way. Much
-// less is lost to rounding.
+// The softness of a row, times the least weight in the cost. It is just large enough not to be lost
+// to rounding.
 constexpr double kRelativeSoftness = 1e-9;
 
-// The first stage has no hard row for rounding to break, so it can afford to be at least this
-// stiff.
+// The largest softness in the first stage, which can be stiff because it has no hard row for
+// rounding to break.
 constexpr double kMaxFirstStageSoftness = 1e-4;
 
 // The softness where the task is the joints' own motion, and each of them counts alike.
 constexpr double kJointSoftness = 1e-6;
 
 // The first stage minimises |p| + kOrientationWeight |o|² / 2, where p and o are the errors that it
-// causes in position and in orientation. The first term is an exact penalty, so the position is met
-// wherever it can be. With a much larger weight it no longer is. With a much smaller one, a blocked
-// hand takes seconds to settle its orientation.
+// causes in position and in orientation. While this weight is small, the first term is an exact
+// penalty, so the position is met wherever it can be.
 constexpr double kOrientationWeight = 0.05;
 
-// The error below which that penalty is quadratic, in arm lengths. Much more lets the orientation
-// pull the hand off its position. Much less makes the QP ill-conditioned.
+// The error below which that penalty is quadratic, in arm lengths. It keeps the QP well
+// conditioned.
 constexpr double kQuadraticBelow = 5e-4;
 
-// The posture's weight, relative to the orientation's. Much more lets the posture turn the hand.
-// Much less makes the QP ill-conditioned.
+// The posture's weight, relative to the orientation's.
 constexpr double kPostureWeight = 1e-4;
 
-// The damping for each unit of error. It stands for the curvature that the Jacobian leaves out.
-// With much less, a blocked arm chatters. With much more, it creeps for seconds.
+// The damping for each unit of error. It stands for the curvature that the Jacobian leaves out, and
+// keeps a blocked arm from chattering.
 constexpr double kErrorDamping = 0.05;
 
-// In pacing, the weights of leaving the hand's direction in orientation, and of any change to the
-// joints, relative to leaving its direction in position. With a much smaller first weight or a much
-// larger second, a saturated arm turns its hand to move it sooner.
+// Weights in task scaling, relative to that of a change in the direction of the hand's translation:
+// for a change in the direction of its rotation, and for any change to the joints. The rotation's
+// must dominate the joints', or a saturated arm turns its hand to move it sooner.
 constexpr double kScalingOrientationWeight = 0.03;
 constexpr double kScalingJointWeight = 1e-6;
 
-// The cost of dropping the whole task, relative to a change of its size in the null space. With
-// much more, a saturated arm swings its elbow to gain speed. With much less, the task is slowed
-// before the posture gives way.
+// The cost of dropping the whole task, relative to a change of the same size in the null space. It
+// is low enough that a saturated arm does not swing its elbow to gain speed.
 constexpr double kScalingWeight = 3;
 
 Vector6 PerHalf(double position, double orientation) {

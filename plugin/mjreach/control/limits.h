@@ -12,11 +12,9 @@ namespace mjreach {
 /// stages.
 ///
 /// 1. **The first stage** takes the ranges and the distances, which say where the arm may go. The
-/// posture
-///    gives way first, then the orientation, then the position.
+///    posture gives way first, then the orientation, then the position.
 /// 2. **Task scaling** adds the torques and the speeds, which say how fast. Slowing the task as a
-/// whole
-///    is almost free, so the hand keeps its direction. The first stage's rows still hold.
+///    whole is almost free, so the hand keeps its direction. The first stage's rows still hold.
 ///
 /// A stage whose rows are met changes nothing, and the result is continuous in the state.
 class Limits {

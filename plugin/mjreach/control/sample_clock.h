@@ -46,13 +46,11 @@ class SampleClock {
   void VisitState(auto& visit) { visit(age_, intervals_, longest_); }
 
  private:
-  // s. The time in which a long interval is forgotten. If it is much shorter, every dropped sample
-  // looks like a stop. If it is much longer, one pause delays every later stop.
+  // The time in which a long interval between samples is forgotten, s.
   static constexpr double kGapMemory = 5;
 
-  // A sample may be later than any recent one by this many gaps, but by no more than this many
-  // seconds. With much less, jitter looks like a stop. With much more, the hand runs far past a
-  // target that has stopped.
+  // To allow for jitter, a sample may be later than any recent one by kGraceGaps gaps, but by no
+  // more than kMaxGrace seconds.
   static constexpr double kGraceGaps = 4;
   static constexpr double kMaxGrace = 0.02;
 

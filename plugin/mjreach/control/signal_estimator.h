@@ -58,14 +58,12 @@ class SignalEstimator {
  private:
   using Detector = InnovationGate<Vector>;
 
-  // s. Once a sample is this long overdue, the estimator starts again, so slower updates are jumps.
-  // With much less, a few dropped samples lose the motion. With much more, the hand overshoots
-  // waypoints that happen to be in a line.
+  // Once a sample is this long overdue, s, the estimator starts again, so slower updates are jumps.
+  // That keeps the hand from overshooting waypoints that happen to be in a line.
   static constexpr double kMaxSilence = 0.12;
 
-  // The reference's lag is this share of the filters' response time, or else the gap between
-  // samples, but no more than this many seconds. With much less the torques are rough, and with
-  // much more the hand falls behind on curves.
+  // The reference's lag, which smooths the torques, is kLagShare of the filters' response time, or
+  // else the gap between samples, but no more than kMaxLag seconds.
   static constexpr double kLagShare = 0.25;
   static constexpr double kMaxLag = 0.014;
 

@@ -4,8 +4,7 @@ namespace mjreach {
 namespace {
 
 // A pose that changes by less than this share of its distance from the origin, or by less than this
-// many radians, is being held. With a much smaller one, the rounding errors of a change of frame
-// pass for samples. A much larger one hides slow motions.
+// many radians, is being held. It covers the rounding errors of a change of frame.
 constexpr double kHeldPose = 1e-12;
 
 Vector3 ZeroIfHeld(const Vector3& move, double squared_size) {

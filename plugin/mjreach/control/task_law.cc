@@ -10,8 +10,7 @@ namespace mjreach {
 namespace {
 
 // The share of the force error that one step removes against a rigid surface. Friction can make the
-// hand several times heavier than it is along the force axis alone, so a gain near 1 chatters. A
-// much smaller one is slow to build the force up.
+// hand several times heavier than it is along the force axis alone, so a gain near 1 chatters.
 constexpr double kForceGain = 0.3;
 
 // These only keep a damping ratio of 0, and a mode with no stiffness (1/s²), from dividing by zero.

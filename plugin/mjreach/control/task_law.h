@@ -14,7 +14,7 @@ struct TaskGains {
   bool impedance = false;
   Vector6 force_axes = Vector6::Zero();  ///< 1 for each axis that follows a force.
   Eigen::Vector2d max_speed;             ///< m/s and rad/s; infinite to use `max_error` alone.
-  Eigen::Vector2d max_error;             ///< m and rad: a further target pulls no harder.
+  Eigen::Vector2d max_error;             ///< m and rad: the error is capped at these.
 
   /// 1 for each axis that is pulled towards the target.
   [[nodiscard]] Vector6 MotionAxes() const {

@@ -8,9 +8,8 @@
 namespace mjreach {
 namespace {
 
-// A target within this many arm lengths and rad needs no guide, unless there are obstacles. With
-// much less, a short move may flip the elbow to clear a joint's limit. With much more, the solver
-// wanders.
+// A target within this many arm lengths and rad needs no guide, unless there are obstacles. On so
+// short a move, a guide might flip the elbow to clear a joint's limit.
 constexpr double kNearTarget = 0.5;
 
 // The way from one pose to the next.

@@ -12,8 +12,8 @@
 namespace mjreach {
 namespace {
 
-// An arm is given up once it has been at rest short for this long, s. With much less, a pause at a
-// singularity ends it.
+// A trial ends once the arm has rested short of its target for this long, s. That outlasts a pause
+// at a singularity.
 constexpr double kLongestRest = 0.5;
 
 // A free base has fallen once it has tilted by this much, rad. Legs that settle tilt it far less.

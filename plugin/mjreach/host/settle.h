@@ -26,7 +26,7 @@ struct Settling {
   double seconds = 0;                                ///< Until it arrived, or was given up.
 };
 
-/// s. With much less, a slow lift never arrives. Much more only makes a failure take longer.
+/// The longest simulation, s. It allows for a slow lift.
 inline constexpr double kLongestSettling = 12;
 
 /// Steps `d`. To have arrived, the hand must stay on its target for `stay` seconds.

@@ -12,18 +12,17 @@
 namespace mjreach {
 namespace {
 
-// With far fewer attempts, a free base is not found at rest. Each may take a second.
+// The most attempts. A free base needs several to come to rest, and each may take a second.
 constexpr int kMaxStartTrials = 5;
 
-// Each attempt looks this much further from the proposed pose, in rad. With much less it
-// meets the same obstacle again. With much more the target is no longer near.
+// Each attempt looks this much further from the proposed pose, in rad.
 constexpr double kSpreadPerAttempt = 0.3;
 
-// How long the hand has to stay on its target, s. With much less, legs have not settled yet.
+// How long the hand has to stay on its target, s. It gives legs time to settle.
 constexpr double kTrialStay = 1;
 
-// Of this many poses, an attempt takes the one that is furthest from a singularity. With far fewer,
-// an arm on soft legs starts nearly straight, and cannot make up for their sag.
+// Of this many poses, an attempt takes the one that is furthest from a singularity. An arm that
+// starts nearly straight cannot make up for the sag of soft legs.
 constexpr int kPosesPerAttempt = 12;
 
 // The host does not know this model, and Python's callbacks would raise an error.

@@ -9,7 +9,7 @@
 
 namespace mjreach {
 
-/// `m` is the model of an AttachEdit that is to be simulated. Its last keyframe is changed.
+/// `m` is the model of an AttachEdit that needs a simulated trial. Its last keyframe is changed.
 ///
 /// It tries `proposed`, then the same as the posture, and then valid poses around it, with the rest
 /// of the scene as it has come to rest. Returns the first at which the hand arrives. Failing that,

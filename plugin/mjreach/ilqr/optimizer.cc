@@ -12,15 +12,13 @@ namespace mjreach::ilqr {
 namespace {
 
 // The regularisation, lambda, has no units. It is raised from 0 to kFirstRegularization, and drops
-// back to 0 below kMinRegularization, where it no longer changes a step. A much larger first value
-// makes steps needlessly short, and a much smaller one takes many passes to have any effect. Past
-// kMaxRegularization steps are too short to matter, and the solve gives up.
+// back to 0 below kMinRegularization, where it no longer changes a step. Past kMaxRegularization
+// steps are too short to matter, and the solve gives up.
 constexpr double kFirstRegularization = 1e-4;
 constexpr double kMinRegularization = 1e-9;
 constexpr double kMaxRegularization = 1e10;
 
-// The factor by which lambda falls after a good step, and rises after a failed backward pass. Near
-// 1 it adapts slowly, and a much larger one swings between too much and too little.
+// The factor by which lambda falls after a good step, and rises after a failed backward pass.
 constexpr double kRegularizationFactor = 10;
 
 // Regularisation shortens a step, and with it the expected reduction. So the test for convergence
@@ -30,24 +28,21 @@ constexpr double kConvergenceCaution = 100;
 // The line search gives up after this many halvings. Shorter steps gain less than regularising.
 constexpr int kMaxHalvings = 10;
 
-// Armijo's condition: the share of its expected reduction that a step must achieve. A value near 1
-// rejects good steps, and at 0 the solver can creep along without converging.
+// Armijo's condition: the share of its expected reduction that a step must achieve.
 constexpr double kSufficientReduction = 0.01;
 
-// A full step that achieves this share confirms the quadratic model, and lambda falls. With a much
-// smaller value it falls too soon, and with a much larger one hardly ever.
+// A full step that achieves this share confirms the quadratic model, and lambda falls.
 constexpr double kGoodReduction = 0.5;
 
-// The most that a step is lengthened by. Much further, its parabola no longer holds.
+// The largest factor by which a step is lengthened. The merit's parabola is not trusted further.
 constexpr double kLongestStep = 4;
 
 // How many further steps the watchdog follows. One is rarely enough to descend again, and each is
 // an iteration lost if the attempt fails.
 constexpr int kWatchdogSteps = 3;
 
-// The penalties grow by this factor whenever an update of the multipliers leaves more than this
-// share of the last one's violation. With a much larger factor the steps get short, and with a much
-// larger share the multipliers converge slowly.
+// The penalties grow by kPenaltyGrowth whenever an update of the multipliers leaves more than
+// kSlowProgress of the previous violation.
 constexpr double kPenaltyGrowth = 10;
 constexpr double kSlowProgress = 0.25;
 

@@ -15,8 +15,7 @@ double Perturbation(double value, double relative) {
   return relative * std::max(1.0, std::abs(value));
 }
 
-// Relative steps for first and second differences. Larger ones add truncation error, and smaller
-// ones rounding error.
+// Relative steps for first and second differences.
 constexpr double kFirstOrderStep = 1e-5;
 constexpr double kSecondOrderStep = 1e-3;
 

@@ -13,12 +13,12 @@ namespace {
 
 constexpr int kDynamic = Eigen::Dynamic;
 
-// A control this close to a bound, as a share of its range, counts as on it. At 0 a control
-// can creep towards a bound without ever being clamped. Near 1, inactive bounds slow the solve.
+// A control this close to a bound, as a share of its range, counts as on it. At 0 a control can
+// creep towards a bound without ever being clamped.
 constexpr double kOnBound = 0.01;
 
 // The share of the regularisation that is added to Quu itself, so that it becomes convex even where
-// a control has no cost. Near 1 it would weaken the feedback gains.
+// a control has no cost. It is small so as not to weaken the feedback gains.
 constexpr double kQuuRegularization = 1e-6;
 
 // V is the cost to go and Q the cost of one step plus V after it, both to second order in

@@ -8,8 +8,8 @@
 namespace mjreach::ilqr {
 namespace {
 
-// Nothing is known of a problem's units, so its penalties may grow by this much. With much less, a
-// heavy cost passes for infeasibility. With much more, rounding ruins the Riccati recursion.
+// The largest factor by which penalties grow. It is large because a problem's units are unknown,
+// and is bounded by rounding in the Riccati recursion.
 constexpr double kMaxUserGrowth = 1e10;
 
 }  // namespace

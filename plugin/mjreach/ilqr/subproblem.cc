@@ -5,16 +5,14 @@
 namespace mjreach::ilqr {
 namespace {
 
-// The most Newton steps. With far fewer, a step runs into constraints that it has not foreseen. Far
-// more only refine a model that the next iteration replaces.
+// The most Newton steps.
 constexpr int kMaxNewtonSteps = 10;
 
-// The steps also end once one gains less than this share of all before it. With much more, they end
-// on a kink that is far from the minimum.
+// The steps also end once one gains less than this share of all before it.
 constexpr double kLeastGain = 1e-3;
 
 // The most trials of the line search, and the change in its result at which it ends. Two or three
-// trials usually reach the right piece, in which the next is exact.
+// trials usually reach the right quadratic piece, in which the next trial is exact.
 constexpr int kMaxLineTrials = 20;
 constexpr double kLineTolerance = 1e-3;
 
@@ -138,8 +136,8 @@ Subproblem::Parabola Subproblem::CostAlongLine(const Setting& setting, double re
   return cost;
 }
 
-// Goes to the lowest point of the way, and returns by how much lower that is. The slope only rises
-// along it, so its zero is found by Newton's method within a shrinking bracket.
+// Goes to the minimum along the search direction, and returns the reduction. The slope only rises
+// along that line, so its zero is found by Newton's method within a shrinking bracket.
 double Subproblem::Descend(const Setting& setting, Trajectory& at, double regularization) {
   const Parabola cost = CostAlongLine(setting, regularization);
   const auto evaluate = [&](double t) {

@@ -8,8 +8,8 @@
 namespace mjreach {
 namespace {
 
-// Soft rows that conflict stay active, so more rows than variables can be. With room for far fewer,
-// a tightly wedged arm would have rows ignored. The memory grows with the square of this number.
+// Soft rows that conflict stay active, so a tightly wedged arm has more active rows than variables.
+// Rows beyond this number are ignored. The memory grows with its square.
 int MaxActiveRows(int variables, int max_rows) { return std::min(max_rows, 4 * variables + 32); }
 
 // The limit on iterations, for each row that can be active. Only cycling by rounding reaches it.

@@ -10,15 +10,15 @@ namespace mjreach {
 
 /// The highest natural frequency (rad/s) that the step follows accurately.
 inline double FastestRate(double timestep) {
-  // rad a step. At 0.5 the critical damping term would stop a joint within one step, and beyond
-  // that it would reverse it. A much smaller value needlessly softens models with long steps.
+  // In rad per step. At 0.5 the critical damping term would stop a joint within one step, and
+  // beyond that it would reverse it.
   constexpr double kMaxPhasePerStep = 0.4;
   return kMaxPhasePerStep / timestep;
 }
 
 /// The natural frequency (rad/s) of every loop that the user has not tuned.
 inline double DefaultRate(double timestep) {
-  // rad/s, which settles in 0.66 s. A much higher rate saturates ordinary motors on small moves.
+  // In rad/s. It settles in 0.66 s, and does not saturate ordinary motors on small moves.
   constexpr double kDefaultRate = 10;
   return std::min(kDefaultRate, FastestRate(timestep));
 }

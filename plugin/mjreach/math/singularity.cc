@@ -9,19 +9,18 @@ namespace {
 
 // Errors are in arm lengths or radians, and curvatures in arm lengths per rad².
 
-// The largest escape offset, rad. With a much smaller one the arm lingers at the singularity. A
-// much larger one makes the torque jump as the arm leaves it.
+// The largest escape offset, rad.
 constexpr double kMaxEscape = 0.05;
 
 // The escape fades in over this much error, curvature and length of its direction, which keeps the
-// torque continuous. A much larger value leaves the arm stuck short of near targets.
+// torque continuous.
 constexpr double kEscapeRamp = 0.01;
 
-// With far fewer rounds, the escape bends along `preference` and not where the hand gains most.
+// Enough rounds for the escape to bend where the hand gains most, and not just along `preference`.
 constexpr int kPowerIterations = 24;
 
-// The largest bend that ElbowBias() keeps, rad. A much larger one shortens the reach, and a much
-// smaller one is lost when the arm overshoots.
+// The largest bend that ElbowBias() keeps, rad. It survives an overshoot, and hardly shortens the
+// arm.
 constexpr double kMaxElbowBend = 0.02;
 
 // The bias fades in over this much curvature, so that it acts on an elbow but not on a wrist.
@@ -64,8 +63,8 @@ JointVector EscapeAlong(const TaskPriorityDls& dls, const TaskPriorityDls::Inver
 
 JointVector PreferredBend(const JointVector& q, const JointVector& lower,
                           const JointVector& upper) {
-  // The size of a fixed, irregular pattern that breaks ties. Against the fifth power below, it
-  // decides over the middle 60% of a range. If it were near 1, it could bend a joint into a limit.
+  // The size of a fixed, irregular pattern that breaks ties. It outweighs the fifth power below
+  // over the middle 60% of a range, but not near a limit.
   constexpr double kTieBreak = 0.1;
   constexpr double kGoldenAngle = 2.4;  // rad; its multiples never fall into a short cycle.
   JointVector bend(q.size());
@@ -102,7 +101,7 @@ JointVector ElbowBias(const TaskPriorityDls& dls, const Jacobian& jacobian, cons
   Vector6 outward = Vector6::Zero();
   outward.head<3>() = error.head<3>().normalized();
 
-  // Only joints that shorten the reach are biased. One that rolls about the arm would never stop.
+  // Only joints that shorten the arm are biased. One that rolls about the arm would never stop.
   JointVector is_elbow(side.size());
   for (Eigen::Index j = 0; j < side.size(); ++j) {
     const auto column = jacobian.col(j);

@@ -13,25 +13,21 @@ namespace {
 
 // Singular values and errors have no units here: they are in arm lengths or radians.
 
-// Sigma_0, below which a direction is damped. If it is much larger, ordinary poses are no longer
-// tracked exactly. If it is much smaller, the joints accelerate violently before the damping acts.
+// Sigma_0, the singular value below which a direction is damped.
 constexpr double kDampedBelow = 0.08;
 
-// Epsilon, the damping that is left at zero error. It bounds the gain at 500. A much larger value
-// slows the last millimetres to a target near a singularity.
+// Epsilon, the damping that is left at zero error. It bounds the gain at 500.
 constexpr double kMinDamping = 0.001;
 
-// The position error along a singular direction at which the secondary tasks are halved. With a
-// much larger value they hold the arm back from a far target. With a much smaller one they switch
-// off abruptly.
+// The position error along a singular direction at which the secondary tasks are halved, so that
+// they do not hold the arm back from a far target.
 constexpr double kHalfGainError = 0.003;
 
 // A direction counts for SingularPart() below this singular value. If it came close to
 // kDampedBelow, the escape from a singularity would disturb an arm that can move well enough.
 constexpr double kSingularBelow = 0.04;
 
-// How far a Jacobian may change before FactorIfNeeded() factors it again. This changes speed only:
-// a small margin is soon used up, and few poses are regular by a large one.
+// How far a Jacobian may change before FactorIfNeeded() factors it again. It affects speed only.
 constexpr double kRegularMargin = 0.03;
 
 // Phi: 1 at a singularity, falling smoothly to 0 where the singular value reaches `threshold`.

@@ -25,8 +25,8 @@ namespace mjreach {
 /// near a singularity is still reached.
 class TaskPriorityDls {
  public:
-  /// \f$c\f$, the damping for each unit of error. With much less, an arm that is stretched towards
-  /// a far target chatters about the singularity. With much more, it is slow to leave one.
+  /// \f$c\f$, the damping for each unit of error. It keeps an arm that is stretched towards a far
+  /// target from chattering about the singularity.
   static constexpr double kPositionErrorDamping = 0.1;
   static constexpr double kOrientationErrorDamping = 0.03;
 

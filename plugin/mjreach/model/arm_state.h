@@ -44,11 +44,11 @@ struct ArmScale {
   }
 };
 
-/// `posture` less the present pose, shortened so that a distant posture pulls no harder.
+/// `posture` less the present pose, capped at kMaxPostureError.
 inline JointVector PostureError(const ArmScale& scale, const ArmState& arm,
                                 const JointVector& posture) {
-  // rad. With a much larger limit a distant posture swings the elbow fast enough to disturb the
-  // hand. With a much smaller one the posture takes seconds to recover.
+  // In rad. The cap keeps a distant posture from swinging the elbow fast enough to disturb the
+  // hand.
   constexpr double kMaxPostureError = 0.5;
   JointVector error(posture.size());
   WithSize(error.size(), [&](auto n) {

@@ -8,8 +8,7 @@
 namespace mjreach {
 namespace {
 
-// The steps of the forward differences. Larger ones add truncation error, and smaller ones are lost
-// in rounding and in the constraint solver's tolerance.
+// The steps of the forward differences. They must stand out from the constraint solver's tolerance.
 constexpr double kStatePerturbation = 1e-7;   // rad or m; the same per second for a velocity.
 constexpr double kTorquePerturbation = 1e-4;  // rad/s² or m/s², times the joint's inertia.
 

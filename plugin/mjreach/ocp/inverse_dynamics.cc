@@ -57,7 +57,7 @@ void InverseDynamics::Capture() {
 
   // Passive joints give way, and the engine may have forces that the tree lacks. One Newton step
   // finds the torque at which the driven joints do not accelerate. Its perturbation is in rad/s² or
-  // m/s², times the joint's inertia. A much smaller one is lost in the constraint solver's error.
+  // m/s², times the joint's inertia, and must stand out from the constraint solver's error.
   constexpr double kPerturbation = 1e-3;
   const JointVector base = model_.Acceleration(at_rest_.data(), holding_torque_.data(), timestep_);
   response_.resize(n, n);

@@ -5,20 +5,19 @@
 namespace mjreach {
 namespace {
 
-// A cold solve gets this many times the iterations of a warm one. With far fewer the arm sets off
-// on a poor plan, and with far more the first step stalls a viewer.
+// A cold solve gets this many times the iterations of a warm one.
 constexpr int kColdIterationFactor = 10;
 
-// A new reach gets at least this many. It must arrive on time, so it has to converge.
+// A new reach gets at least this many iterations. It must arrive on time, so it has to converge.
 constexpr int kMinReachIterations = 100;
 
-// A target has moved if it is this many arm lengths or radians from where the reach began. It must
-// exceed rounding. A much larger value would leave the hand short of a small correction.
+// A target has moved if it is this many arm lengths or radians from where it was when the reach
+// began. It only has to exceed rounding.
 constexpr double kTargetTolerance = 1e-6;
 
-// A problem is reported as infeasible once, in this many solves in a row, both the arm and its plan
-// have violated a constraint by this much (rad, rad/s or m). With less, multipliers that are still
-// settling would count.
+// A problem is reported as infeasible once both the arm and its plan have violated a constraint by
+// kReportedViolation (rad, rad/s or m) in kPersistentViolations solves in a row. The wait lets the
+// multipliers settle.
 constexpr int kPersistentViolations = 5;
 constexpr double kReportedViolation = 1e-3;
 

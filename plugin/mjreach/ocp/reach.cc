@@ -8,9 +8,10 @@
 namespace mjreach {
 namespace {
 
-// Leaves room for the torques that cancel the disturbance and friction.
+// Reserves the torques that cancel the disturbance and friction.
 void SetTorqueLimits(const ArmModel& model, const ReachStart& now, ReachConstraints& limits) {
-  // Friction gets at most this share of the range at each end. At 0.5 the plan would have none.
+  // Friction gets at most this share of the torque range at each end. At 0.5 the plan would have
+  // none.
   constexpr double kMaxFrictionShare = 0.25;
   JointVector lower = now.arm.lower_torque + now.disturbance;
   JointVector upper = now.arm.upper_torque + now.disturbance;

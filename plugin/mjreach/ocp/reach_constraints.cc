@@ -11,24 +11,23 @@ namespace {
 constexpr double kLimitRecoverySpeed = 0.5;
 
 // A plan keeps this far inside a joint's range, so that it does not set off the engine's own limit.
-// The smaller margin covers the solver's tolerance, and the larger one the errors of following a
-// plan. With much more, a target on a limit is not reached.
+// kLimitMargin covers the solver's tolerance, and kFollowedLimitMargin the errors of following a
+// plan.
 constexpr double kLimitMargin = 2 * ReachConstraints::kTolerance;
 constexpr double kFollowedLimitMargin = 2e-4;
 
 // Between those, the margin is this share of the hand's pose error. Near 1 it would sustain the
-// error that it causes. With much less, it is gone before the arm has stopped.
+// error that it causes.
 constexpr double kMarginShareOfError = 0.1;
 
-// An excess speed has the penalty of the distance that it covers in this time, s. With much less,
-// its multipliers converge slowly. With much more, each step takes many Riccati recursions.
+// An excess speed has the penalty of the distance that it covers in this time, s.
 constexpr double kSpeedPenaltyTime = 0.05;
 
-// The same for an excess torque, by the distance that it would move its joint in this time.
+// An excess torque has the penalty of the distance that it would move its joint in this time, s.
 constexpr double kTorquePenaltyTime = 0.03;
 
-// But an excess as large as the whole range of the torque counts as at least this many rad. With
-// much less, a plan overdraws a weak motor. With much more, it converges slowly on a saturated one.
+// An excess as large as the whole range of the torque counts as at least this many rad, so that a
+// plan does not overdraw a weak motor.
 constexpr double kRangeOfTorque = 0.1;
 
 // A pair's row is known by its geoms, modulo this. See FeedbackPolicy::WarmStart() for the bound.

@@ -9,8 +9,8 @@
 namespace mjreach {
 namespace {
 
-// A plan may end this many of the arm's own tolerances from the target, since feedback removes the
-// rest.
+// A plan may end kPlanTolerance times the arm's own tolerance from the target, since feedback
+// removes the rest.
 constexpr double kPlanTolerance = 2;
 constexpr double kArrivalAngle = ArrivalTolerance::kAngle;
 
@@ -18,28 +18,26 @@ constexpr double kArrivalAngle = ArrivalTolerance::kAngle;
 // floor, an arm that is on its target never converges, since its cost is all rounding.
 constexpr double kNegligibleError = 1e-8;
 
-// An escape offset longer than this (rad) means a singularity. It is a fifth of the full offset:
-// with much less, MPC discards good plans, and with much more it stays stuck.
+// An escape offset longer than this (rad) means a singularity. It is a fifth of the full offset.
 constexpr double kSingularEscape = 0.01;
 
-// A problem is infeasible if penalties this many times the first do not meet its constraints. With
-// much less, a hard problem is given up. With much more, rounding ruins the Riccati recursion.
+// A problem is infeasible if its constraints are not met once the penalties have grown by this
+// factor. Rounding in the Riccati recursion bounds it.
 constexpr double kMaxPenaltyGrowth = 1e4;
 
 // A cold solve lowers the orientation's weight at most this often. Once is usually enough.
 constexpr int kMaxPriorityRounds = 4;
 
-// Position has priority: while a plan settles further than this from the target (in arm lengths),
-// the orientation's weight is lowered, down to this share. With a much larger distance or share the
-// orientation pulls the hand off its position. Much smaller ones only slow the orientation down.
+// Position has priority: while a plan settles more than kPriorityDistance arm lengths from the
+// target, the orientation's weight is lowered, down to kMinOrientationShare of itself.
 constexpr double kPriorityDistance = 2e-4;
 constexpr double kMinOrientationShare = 1e-4;
 
-// The most that the share changes by, from one solve to the next. Much more makes MPC jerk.
+// The largest factor by which that share changes from one solve to the next. It keeps MPC smooth.
 constexpr double kOrientationShareStep = 3;
 
 // A plan has settled if its last quarter moves the hand by less than this share of the remaining
-// error. With much more, the orientation lags on every long move.
+// error.
 constexpr double kSettledShare = 0.2;
 
 }  // namespace
@@ -190,8 +188,8 @@ bool ReachPlanner::FallsShort(const Vector6& error) const {
 }
 
 bool ReachPlanner::IsStuck(const Vector6& start_error) {
-  // A plan is stuck if it keeps this share of its error. With much less, a detour is given up. Near
-  // 1, the plan's own jitter counts as progress.
+  // A plan is stuck if it keeps this share of its error. It allows for a detour, but does not count
+  // the plan's own jitter as progress.
   constexpr double kStuckShare = 0.8;
   const Vector6 error = FinalError();
   const Eigen::Index half = FallsShort(Stack(error.head<3>(), Vector3::Zero())) ? 0 : 3;
@@ -200,8 +198,8 @@ bool ReachPlanner::IsStuck(const Vector6& start_error) {
 }
 
 bool ReachPlanner::ShakesBase() {
-  // The most that a base's speed may change, rad/s or m/s. With much more, the error of a step is
-  // enough to move the centre of mass. With much less, a light base's recoil counts.
+  // The most that a base's speed may change, rad/s or m/s. It allows a light base to recoil, but
+  // not so fast that the integration error moves the centre of mass.
   constexpr double kCalmSpeed = 2;
   const PlanLayout& layout = model_.layout();
   const ilqr::MatrixView x = solver_.States();

@@ -39,8 +39,7 @@ void ReachProblem::Bounds(ilqr::Vector lower, ilqr::Vector upper) {
 }
 
 void ReachProblem::Guess(int k, ilqr::ConstVector x, ilqr::Vector u) {
-  // The guess bends by this multiple of OSC's escape, since it is not renewed at every step. With
-  // much less, the Jacobian stays too close to singular for a first iteration to make progress.
+  // The guess bends by this multiple of OSC's escape, since it is not renewed at every step.
   constexpr double kEscapeFactor = 2;
   const PlanLayout& layout = model_.layout();
   const double rate = DefaultRate(reach_.cost.timestep);

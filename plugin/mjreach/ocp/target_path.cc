@@ -6,8 +6,8 @@
 namespace mjreach {
 namespace {
 
-// The time over which a target's motion is expected to die away, s. With much less, the plan must
-// brake harder than the motors can. With much more, an extrapolated curve leaves the workspace.
+// The time over which a target's motion is expected to die away, s. It keeps an extrapolated curve
+// within the workspace without asking for harder braking than the motors have.
 constexpr double kFadeTime = 0.15;
 
 }  // namespace

@@ -9,48 +9,44 @@
 namespace mjreach {
 namespace {
 
-// The joints' typical speed, rad/s. Much more exceeds what real arms can do, and much less makes a
-// move across the workspace take many horizons.
+// The joints' typical speed, rad/s.
 constexpr double kTypicalSpeed = 2.5;
 
-// Their typical acceleration, rad/s². Much more saturates the motors at every start. With much
-// less, the hand is slow to start and to stop.
+// The joints' typical acceleration, rad/s².
 constexpr double kTypicalAcceleration = 60;
 
-// The typical torque is at least this many times what gravity, springs and dampers take. With less,
-// saving effort outweighs the target, and a small or heavily damped arm creeps.
+// The typical torque is at least this many times what gravity, springs and dampers take. Otherwise
+// saving effort would outweigh the target, and a small or heavily damped arm would creep.
 constexpr double kPassiveTorqueMargin = 6;
 
-// The hand's typical error once it is close, in arm lengths. It sets the stiffness of the hold: a
-// much smaller one is too stiff for the plan's step, and a much larger one settles slowly.
+// The hand's typical error once it is close, in arm lengths. It sets the stiffness of the hold,
+// which the plan's step limits.
 constexpr double kNearError = 0.05;
 
 // Beyond this error, in arm lengths, the position weight falls more slowly than the error's square
 // grows. Without that, the arm would hardly stretch towards a target that is out of reach.
 constexpr double kFarError = 0.4;
 
-// The position error, in arm lengths, that costs as much as an orientation error of 1 rad. With
-// much more, the orientation pulls the hand off its path. With much less, it lags behind.
+// The position error, in arm lengths, that costs as much as an orientation error of 1 rad.
 constexpr double kReachesPerRadian = 0.25;
 
 // The rate at which the posture recovers, 1/s. Near the hand's own rate it disturbs the hand.
 constexpr double kPostureRate = 5;
 
 // A `w_effort` of 0 is taken as this share of the default, since a plan with free effort may have
-// no single optimum. A much smaller share makes the backward pass ill-conditioned.
+// no single optimum.
 constexpr double kMinEffortShare = 1e-3;
 
-// A receding plan's final cost stands for this many more seconds of running cost. With much less,
-// an underactuated arm does not end its plan balanced.
+// A receding plan's final cost stands for this many more seconds of running cost, so that an
+// underactuated arm ends its plan balanced.
 constexpr double kTailSeconds = 10;
 
 // The final weights of a plan that must arrive, for an error of one arm length and a speed of 1
-// rad/s. With much smaller ones it ends millimetres short. Much larger ones slow convergence.
+// rad/s.
 constexpr double kArrivalWeight = 1e5;
 constexpr double kArrivalVelocityWeight = 1e3;
 
-// By how much the first penalty outweighs the running cost. With much less, the
-// multipliers converge slowly. With much more, each step takes many Riccati recursions.
+// The factor by which the first penalty outweighs the running cost.
 constexpr double kRunningPenaltyRatio = 100;
 
 double Square(double x) { return x * x; }

@@ -7,8 +7,8 @@
 namespace mjreach {
 namespace {
 
-// The default `ki` of a plan, 1/s. Its observer is updated only once for each solve, so a much
-// higher rate takes each bump for a lasting load.
+// The default `ki` of a plan, 1/s. It is low because the observer is updated only once for each
+// solve, and would take each bump for a lasting load.
 constexpr double kPlanObserverRate = 12;
 
 Plugin PluginOf(const Config& config) {

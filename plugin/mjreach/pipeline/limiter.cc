@@ -6,8 +6,8 @@
 namespace mjreach {
 namespace {
 
-// A pair is on its margin within this many arm lengths of it, and is pulled inwards by an error of
-// more than that.
+// A pair is on its margin if it is within this many arm lengths of the margin. The law pulls it
+// inwards if its error is larger than the same distance.
 constexpr double kOnMargin = 1e-3;
 
 // The QP is solved again while its solution brings further pairs into range, at most this often.

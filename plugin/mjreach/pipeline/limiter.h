@@ -37,7 +37,7 @@ class Limiter {
   Command Apply(const mjModel* m, const mjData* d, const Motion& motion, const Stage& stage,
                 bool keeps_distances);
 
-  /// The acceleration that the joints have of late had beyond the commanded one, as under a load
+  /// The acceleration that the joints have recently had beyond the commanded one, as under a load
   /// that nothing cancels. What blocks the arm is left out.
   [[nodiscard]] const JointVector& disturbance() const { return state_.disturbance; }
 
@@ -46,12 +46,12 @@ class Limiter {
     return arm_.disturbance() + Times(Plant().inertia, state_.disturbance);
   }
 
-  /// Whether anything needs that.
+  /// Whether anything needs the disturbance estimate.
   [[nodiscard]] bool IsObserving() const {
     return margins_.kinds() != 0 || margins_.model().settings().avoids_scene;
   }
 
-  /// Updates it from the step that the engine has just integrated.
+  /// Updates the disturbance estimate from the step that the engine has just integrated.
   void Observe(const mjData* d, const Interaction& interaction);
 
  private:

@@ -19,7 +19,7 @@ class PlanLaw {
 
   [[nodiscard]] const PlannerSettings& settings() const { return mpc_.settings().planner; }
 
-  /// Whether another law can have the arm, since no passive joint needs the plan.
+  /// Whether another law can control the arm, since no passive joint needs the plan.
   [[nodiscard]] bool CanYield() const { return mpc_.planner.IsInvertible(); }
 
   /// Whether a reach is still before its time of arrival.

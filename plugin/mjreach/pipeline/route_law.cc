@@ -8,8 +8,8 @@
 namespace mjreach {
 namespace {
 
-// The acceleration ramps up and down over this many of the default loop's time constants. With much
-// more, the arm cuts the corners that were checked.
+// The acceleration ramps up and down over this many of the default loop's time constants. The ramp
+// is short because smoothing cuts the corners of the path that was checked.
 constexpr double kSmoothing = 0.5;
 
 }  // namespace
@@ -46,7 +46,7 @@ RoutePlanner::Outcome RouteLaw::Plan(const mjModel* m, const mjData* d, const Ro
   lower.resize(arm_.size());
   upper.resize(arm_.size());
   ReadTorqueLimits(m, d, arm_.coupling(), lower, upper);
-  // The load's torque changes along the way, so it takes its room on both sides.
+  // The load's torque changes along the way, so it is reserved at both ends of the torque range.
   if (load.size() > 0) {
     const JointVector room = load.cwiseAbs().cwiseMin((upper - lower) / 2);
     lower += room;

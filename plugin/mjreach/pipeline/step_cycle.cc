@@ -10,8 +10,7 @@ namespace mjreach {
 namespace {
 
 // A joint that is further than this (rad or m) from where the last step left it has been moved by
-// hand. With a much smaller value, a state that was rounded or perturbed loses its memory. With a
-// much larger one, a new episode inherits the last one's.
+// hand. A state that was only rounded or perturbed keeps its memory.
 constexpr double kTeleportDistance = 0.02;
 
 struct Warning {

@@ -13,8 +13,7 @@ namespace {
 using Causes = std::vector<StopCause>;
 
 // A bound counts as reached within this share of a joint's range (of at most 1 rad or m), of its
-// torque, or of a clearance. With much less, a soft approach does not count. Much more blames idle
-// joints.
+// torque, or of a clearance. The tolerance covers a soft approach.
 constexpr double kReachedShare = 0.03;
 
 // The singular value below which the hand is at the edge of its workspace. OSC damps below 0.08.

@@ -8,9 +8,9 @@
 namespace mjreach {
 namespace {
 
-// Inverse kinematics gets at least the first number of rounds for each goal that is wanted, goes on
-// up to the second while it has too few, and up to the third in all while it has none. With fewer
-// the nearest branch is missed, and so are the few configurations that fit into a narrow place.
+// Inverse kinematics runs at least kRoundsPerGoal rounds for each goal that is wanted. It goes on
+// up to kMaxRoundsPerGoal for each while it has too few goals, and up to kRoundsForAnyGoal in all
+// while it has none, since few configurations fit into a narrow place.
 constexpr std::size_t kRoundsPerGoal = 2;
 constexpr std::size_t kMaxRoundsPerGoal = 16;
 constexpr std::size_t kRoundsForAnyGoal = 400;
@@ -21,17 +21,16 @@ constexpr double kSameGoal = 0.15;
 // A goal stands this many arm lengths off a contact.
 constexpr double kStandOff = 0.01;
 
-// A miss by up to this many arm lengths or rad serves as a goal. With much less, an arm with few
-// joints gets no route to a target that was placed by hand.
+// A miss by up to this many arm lengths or rad serves as a goal, since an arm with few joints
+// cannot exactly reach a target that was placed by hand.
 constexpr double kMaxMiss = 0.03;
 
-// The hand's straight line has a corner in joint space at each such step, in arm lengths and in
-// rad. With much longer ones, the hand leaves the line between them.
+// The spacing of the joint-space waypoints along the hand's straight line, in arm lengths and rad.
 constexpr double kLineStep = 0.06;
 constexpr double kLineTurn = 0.25;
 
-// The line is refused if the joints travel this many times as far as they would directly, or more
-// than this many rad in one step. Both happen near a singularity.
+// The line is refused if the joints travel kMaxDetour times as far as they would directly, or more
+// than kMaxLineJump rad in one step. Both happen near a singularity.
 constexpr double kMaxDetour = 1.3;
 constexpr double kMaxLineJump = 0.7;
 
@@ -59,7 +58,7 @@ std::optional<JointVector> GoalFinder::StandingOff(const JointVector& q) {
     arm_.Place(at);
     return arm_.HandInWorld().position;
   };
-  // A narrow place may have no room for the whole distance.
+  // A narrow place may not allow the whole distance.
   for (const double share : {1.0, 0.1}) {
     const std::optional<JointVector> clear =
         Retreat(arm_, geometry_, q, {share * kStandOff * arm_length, clearance});

@@ -16,7 +16,7 @@ using RouteGoal = std::variant<IkGoal, JointVector>;
 
 /// A target that the arm cannot hold without touching something gets goals that stand off from it,
 /// provided that only the hand touches, and not deeply. One that is just out of reach gets the
-/// nearest miss. A local law can finish both.
+/// nearest miss. The feedback law can finish both.
 class GoalFinder {
  public:
   GoalFinder(KinematicArm& arm, ArmGeometry& geometry);

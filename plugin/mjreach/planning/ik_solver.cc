@@ -12,13 +12,12 @@ namespace {
 // The pose error that counts as solved, m and rad: a tenth of what SolveIk() promises.
 constexpr double kIkTolerance = 1e-7;
 
-// The damping is this factor times the squared error, to begin with and at least. With much more,
-// steps are timid. With much less, they leap between branches.
+// The damping is a factor times the squared error. These are the factor's initial and least values.
 constexpr double kFirstDamping = 0.1;
 constexpr double kLeastDamping = 0.02;
 
-// That factor is multiplied by the first after a step that makes the error worse, and divided by
-// the second after any other. If it rose no faster than it falls, good and bad steps could
+// That factor is multiplied by kDampingRise after a step that makes the error worse, and divided by
+// kDampingFall after any other. If it rose no faster than it falls, good and bad steps could
 // alternate.
 constexpr double kDampingRise = 8;
 constexpr double kDampingFall = 2;
@@ -26,29 +25,26 @@ constexpr double kDampingFall = 2;
 // The damping that remains at the solution. It only has to outweigh rounding.
 constexpr double kDampingFloor = 1e-13;
 
-// An attempt has stalled if its squared error is still above the share after this many iterations.
-// With fewer or with a smaller share, slow solutions near a singularity are given up. With more,
-// time goes into local minima.
+// An attempt has stalled if kPatience iterations leave more than kSearchProgress of its squared
+// error. That is lenient enough for the slow convergence near a singularity.
 constexpr int kPatience = 4;
 constexpr double kSearchProgress = 0.7;
 
-// A descent ends once it has stalled a few times by a far stricter measure, or after this many
-// iterations. With fewer, a miss is not the nearest.
+// A descent ends once it has stalled kMaxStalls times by the far stricter kDescentProgress, or
+// after kMaxDescent iterations.
 constexpr double kDescentProgress = 1 - 1e-7;
 constexpr int kMaxStalls = 3;
 constexpr int kMaxDescent = 200;
 
-// The iterations of a round, which is about two attempts in each lane. More would find a nearer
-// solution more often, at a cost in proportion.
+// The iterations of a round, which is about two attempts in each lane.
 constexpr int kRoundIterations = 16;
 
 // A first attempt that ends within this many rad ends the round, since no other branch is likely to
-// be nearer. With much more, nearer ones are missed.
+// be nearer.
 constexpr double kNearEnough = 1;
 
-// Solutions within this many rad of each other count as one, and a search ends after this many.
-// Both bound the tests for collisions that a blocked target costs. With a much larger distance or
-// far fewer solutions, the few that fit into a narrow place are missed.
+// Solutions within kSameSolution rad of each other count as one, and a search ends after
+// kMaxSolutions. Both bound the collision checks that a blocked target costs.
 constexpr double kSameSolution = 0.05;
 constexpr int kMaxSolutions = 512;
 

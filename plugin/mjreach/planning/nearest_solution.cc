@@ -5,8 +5,7 @@
 namespace mjreach {
 namespace {
 
-// The effort for a pose that cannot be reached. With far fewer rounds, poses that few
-// configurations reach are missed.
+// The search budget for a pose that cannot be reached, in rounds.
 constexpr int kMaxIkRounds = 400;
 
 // A miss that is backed out of a collision keeps this many arm lengths from it.

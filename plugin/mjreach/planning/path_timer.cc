@@ -7,15 +7,14 @@ namespace mjreach {
 namespace {
 
 // A route uses this share of the torque that gravity leaves. The rest is for feedback and for an
-// unknown load. Near 1 the arm leaves its path, and with much less it is slow.
+// unknown load.
 constexpr double kTorqueShare = 0.7;
 
 // A joint is taken to have at least this share of its load to spare. At 0, an overloaded one would
 // stop the route for ever.
 constexpr double kLeastSpareTorque = 0.02;
 
-// The path is cut into about this many intervals. With far fewer, the limits do not hold between
-// the knots. More cost time in proportion.
+// The path is cut into about this many intervals, so that the limits also hold between the knots.
 constexpr int kIntervals = 32;
 
 // A knot's squared speed is at least this share of what it could be, so that none stops the route.
@@ -54,7 +53,7 @@ JointVector PathTimer::TimesMass(const JointVector& x) const {
   return product;
 }
 
-// Damping and friction get the room that they need at the top speed. That speed is lowered until
+// Damping and friction get the torque that they need at the top speed. That speed is lowered until
 // they need at most half.
 void PathTimer::Evaluate(const MotionLimits& limits, const JointVector& q, const JointVector& slope,
                          Knot& knot) {

@@ -5,18 +5,17 @@
 namespace mjreach {
 namespace {
 
-// With far fewer pushes, a hand does not get out of a corner. More are spent on hopeless cases.
+// Enough pushes to get a hand out of a corner.
 constexpr int kMaxPushes = 16;
 
-// The longest push, rad. Much more is beyond the gradient's validity.
+// The longest push, rad, within which the distance's gradient is trusted.
 constexpr double kLongestPush = 0.2;
 
 // A push aims at this multiple of the distance. At 1 the pushes may close in on it and never get
 // there.
 constexpr double kOvershoot = 1.2;
 
-// The weight of the joints' motion, relative to the hand's. With much more the hand turns as it
-// retreats, and with much less the elbow swings.
+// The weight of the joints' motion, relative to the hand's.
 constexpr double kRetreatJointWeight = 0.01;
 
 }  // namespace

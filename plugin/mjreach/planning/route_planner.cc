@@ -10,21 +10,21 @@ namespace mjreach {
 
 namespace {
 
-// A corner's blend is halved this many times before it is given up, and the smallest one takes its
-// place, in rad. That is too small to need a check, and the arm almost stops there.
+// A corner's blend is halved up to kBlendTries times, and then replaced by kSmallestBlend, in rad.
+// That is too small to need a check, and the arm almost stops there.
 constexpr int kBlendTries = 5;
 constexpr double kSmallestBlend = 1e-4;
 
 // An arm that can stop within this many rad counts as at rest, and a shorter move is left out.
 constexpr double kShortestMove = 1e-5;
 
-// A route that is under way only has to keep this share of the narrowest gap that it was planned
+// A route that is under way only has to keep this share of the smallest margin that it was planned
 // with. Near 1, its own tracking error would make it seem blocked.
 constexpr double kMonitorShare = 0.3;
 
 }  // namespace
 
-// The first keeps a comfortable gap. The second is for narrow places, and its checks take
+// The first search keeps a comfortable margin. The second is for narrow places, and its checks take
 // about a tenth of a second.
 const std::array<RoutePlanner::SearchBudget, 2> RoutePlanner::kBudgets{
     {{CollisionModel::kSmallMargin, 0.003, 4, 60'000}, {0.001, 0.001, 12, 400'000}}};

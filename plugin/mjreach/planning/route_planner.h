@@ -21,10 +21,10 @@ struct RouteRequest {
 /// alone, and nothing is allocated after the first one.
 class RoutePlanner {
  public:
-  /// With any but the first two, the trajectory only stops the arm.
+  /// Unless it is kDirect or kDetour, the trajectory only stops the arm.
   enum class Outcome {
     kDirect,   ///< The straight move is free: the hand's, or the joints' if they are the goal.
-    kDetour,   ///< Another way is.
+    kDetour,   ///< A way other than the straight one is free.
     kNoGoal,   ///< No free configuration reaches the target.
     kNoRoute,  ///< The search's budget is spent.
     kTooFast,  ///< The arm may touch something before it has stopped.
@@ -40,7 +40,7 @@ class RoutePlanner {
   /// Whether a trajectory is still free from the distance `s` on, with a reduced clearance.
   bool IsFree(const TimedPath& trajectory, double s);
 
-  /// Whether the last route ends short of its target, for a local law to finish.
+  /// Whether the last route ends short of its target, for the feedback law to finish.
   [[nodiscard]] bool StandsOff() const { return goals_.StandOff(); }
 
   [[nodiscard]] KinematicArm& arm() { return arm_; }
@@ -53,8 +53,8 @@ class RoutePlanner {
   [[nodiscard]] const Seconds& seconds() const { return seconds_; }
 
  private:
-  // The settings of one search. The gap and the band are those of Clearances, in arm lengths. The
-  // counts are the most goals and the most MotionChecker::checks().
+  // The settings of one search. `gap` and `band` are the distances of Clearances, in arm lengths.
+  // `goals` and `checks` are the most goals and the most MotionChecker::checks().
   struct SearchBudget {
     double gap, band;
     std::size_t goals;

@@ -9,17 +9,17 @@ namespace {
 // The room in each tree. A search fails once the smaller tree is full.
 constexpr int kMaxNodes = 4096;
 
-// The longest extension, rad. With much more nearly all are blocked, and with much less open space
-// takes many nodes.
+// The longest extension, rad.
 constexpr double kExtension = 1;
 
-// After a blocked extension, the next one from that node is shorter by this factor, down to the
-// shortest, in rad. With much shorter ones, the tree fills a narrow place instead of leaving it.
+// After a blocked extension, the next one from that node is shorter by the factor kShrink, down to
+// kShortestExtension rad. The floor keeps the tree from filling a narrow place instead of leaving
+// it.
 constexpr double kShrink = 0.9;
 constexpr double kShortestExtension = 0.25;
 
 // This share of the extensions goes in a random direction. Samples all lie to one side of a node at
-// a joint's limit, so at 0 a grasp there cannot be left. Near 1, open space is explored slowly.
+// a joint's limit, so at 0 a grasp there cannot be left.
 constexpr double kRandomDirections = 0.4;
 
 }  // namespace

@@ -5,15 +5,14 @@
 namespace mjreach {
 namespace {
 
-// Each corner is tried this many times. Each further pass costs as much, and gains less.
+// Each corner is tried this many times.
 constexpr int kPasses = 3;
 
-// A change must save this share of the path's length to be worth its check. With much less, time
-// goes into what nobody would see.
+// A change must save this share of the path's length to be worth its check.
 constexpr double kLeastGain = 0.005;
 
-// In each pass a corner is straightened this many times, each in this share of the joints. With all
-// joints at once, it is mostly blocked.
+// In each pass a corner is straightened kStraightenings times, each in kJointShare of the joints.
+// Straightening all joints at once is mostly blocked.
 constexpr int kStraightenings = 3;
 constexpr double kJointShare = 0.3;
 

@@ -11,7 +11,7 @@ namespace mjreach {
 
 /// Makes the drive's actuators plain motors, adds its new ones, and rewrites the keyframes' `ctrl`
 /// and `act` to match. If `position_ctrl`, a keyframe's `ctrl` becomes the position there;
-/// otherwise 0. Returns the ids that the motors have once the editor is compiled.
+/// otherwise 0. Returns the ids that the motors have once the spec being edited is compiled.
 std::vector<int> ConvertActuators(SpecEditor& editor, const Drive& drive, bool position_ctrl);
 
 /// Adds an actuator that exerts no force, to carry a value in `ctrl`.

@@ -15,7 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // How many levels of folders are searched below an entry of ROS_PACKAGE_PATH. Workspaces group
-// their packages by repository. Much more would crawl a whole disk after a mistaken entry.
+// their packages by repository. The limit keeps a mistaken entry from crawling a whole disk.
 constexpr int kMaxPackageDepth = 4;
 
 // The name in a folder's package.xml; empty if it has none.

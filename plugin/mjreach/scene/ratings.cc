@@ -13,7 +13,7 @@
 namespace mjreach {
 namespace {
 
-// The number of random poses. With far fewer, the torque that is named falls short of the worst.
+// The number of random poses in which the worst load is looked for.
 constexpr int kLoadPoses = 500;
 
 constexpr const char* kSpeedPrefix = "maxjointspeed:";

@@ -17,12 +17,10 @@
 namespace mjreach {
 namespace {
 
-// The number of random poses. With far fewer, a pair that is often apart may never be seen apart.
-// Each takes a pass of collision detection.
+// The number of random poses. Each takes a pass of collision detection.
 constexpr int kOverlapPoses = 200;
 
-// A pair always overlaps if it does in this share of them, which is MoveIt's. With much less, pairs
-// are excluded that merely can collide.
+// A pair always overlaps if it does in this share of the poses. The value is MoveIt's.
 constexpr double kAlwaysShare = 0.95;
 
 using BodyPair = std::pair<int, int>;

@@ -14,8 +14,8 @@
 namespace mjreach {
 namespace {
 
-// What a moving body gets if nothing tells its mass: kg and kg·m². With much less, the mass matrix
-// is nearly singular. Much more would weigh on a small robot.
+// What a moving body gets if nothing tells its mass: kg and kg·m². It keeps the mass matrix regular
+// without weighing on a small robot.
 constexpr double kSmallMass = 0.01;
 constexpr double kSmallInertia = 1e-5;
 
@@ -23,11 +23,11 @@ constexpr double kSmallInertia = 1e-5;
 constexpr double kWaterDensity = 1000;
 
 // A repaired inertia is no flatter than this, in mean square extent along an axis over the largest.
-// With much less, rounding breaks the triangle inequality again.
+// It keeps rounding from breaking the triangle inequality again.
 constexpr double kMinFlatness = 1e-3;
 
-// Half the thickness that a flat mesh gets, as a share of its size. With much less, the convex hull
-// fails again. Much more would be seen.
+// Half the thickness that a flat mesh gets, as a share of its size: enough for a convex hull, but
+// too little to see.
 constexpr double kHalfThickness = 1e-3;
 
 constexpr double kUnset = std::numeric_limits<double>::quiet_NaN();

@@ -13,7 +13,8 @@ void* LoadGlfw() {
 #ifdef __APPLE__
   for (const char* name : {"libglfw.3.dylib", "/opt/homebrew/lib/libglfw.3.dylib"}) {
 #else
-  // The second is the name in Python's package `glfw`, whose folder the wheel's command searches.
+  // The second file name is the one in Python's package `glfw`, whose folder the wheel's command
+  // searches.
   for (const char* name : {"libglfw.so.3", "libglfw.so"}) {
 #endif
     if (void* library = dlopen(name, RTLD_NOW)) return library;

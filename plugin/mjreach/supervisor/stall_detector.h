@@ -24,13 +24,14 @@ class StallDetector {
   void VisitState(auto& visit) { visit(time_, gain_); }
 
  private:
-  // The arm is at rest if its mean speed towards the target is below this many tolerances a second,
+  // The arm is at rest if its mean speed towards the target is below this many tolerances a second.
   static constexpr double kCreepSpeed = 0.3;
-  // or below this share of its error a second. A hand that creeps in a soft contact is slower.
+  // It is also at rest if that speed is below this share of its error a second. A hand that creeps
+  // in a soft contact is slower.
   static constexpr double kProgressRate = 0.02;
 
-  // Nor may it move in any direction by more than this share of its error a second. That is above
-  // MPC's ripple, and below the speed of a hand that slides along a wall.
+  // In both cases, it must not move in any direction by more than this share of its error a second.
+  // That is above MPC's ripple, and below the speed of a hand that slides along a wall.
   static constexpr double kMaxRate = 0.7;
 
   static constexpr double kPatience = 0.25;  // s. It outlasts the start of a move.

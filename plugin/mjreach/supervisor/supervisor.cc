@@ -5,7 +5,7 @@
 namespace mjreach {
 namespace {
 
-// A target must be slow for this long, s. One that turns round is slow for less.
+// A target counts as slow once it has been slow for this long, s. That outlasts a reversal.
 constexpr double kCalmTime = 0.2;
 
 // A target or a scene has changed if it has moved by this much. It exceeds the jitter of objects at
@@ -20,21 +20,23 @@ constexpr double kToleratedDrift = 0.25;
 constexpr double kMaxDeviation = 0.03;
 
 // The arm is blocked if it has not halved its error within this many time constants of the default
-// loop, in which a free arm's falls to a tenth,
+// loop. In that time, a free arm's error falls to a tenth.
 constexpr double kBlockedTime = 4;
-// unless the target has meanwhile moved by this share of the error, so that the arm merely lags.
+// The arm merely lags, and is not blocked, if the target has meanwhile moved by this share of the
+// error.
 constexpr double kLagShare = 0.25;
 
-// The rest of a route is checked this often, s. Each check costs a few dozen steps.
+// The rest of a route is checked this often, s. Each check costs as much as a few dozen steps.
 constexpr double kCheckPeriod = 0.05;
 
-// Without a route, the arm waits this long before it looks for a change, s. The wait doubles with
-// each failure, since a failed search takes about a tenth of a second.
+// Without a route, the arm waits kFirstWait before it looks for a change, s. The wait doubles with
+// each failure, up to kLongestWait, since a failed search takes about a tenth of a second.
 constexpr double kFirstWait = 0.125;
 constexpr double kLongestWait = 1;
 
-// Feedback stands in for a plan for this long after the arm was blocked, s. That outlasts a bounce.
-// The time doubles if the plan is blocked again at once, or the two would take turns for ever.
+// Feedback stands in for a plan for kYieldTime after the arm was blocked, s. That outlasts a
+// bounce. If the plan is blocked again at once, the time doubles, up to kLongestYield. Otherwise
+// the two would take turns for ever.
 constexpr double kYieldTime = 0.2;
 constexpr double kLongestYield = 1.6;
 
@@ -146,7 +148,7 @@ void Supervisor::Search(const Situation& now, Routes& routes, Reason reason) {
     s.mode = s.is_trapped ? Mode::kTracking : Mode::kWaiting;
   } else {
     s.failures = 0;
-    // A moving target in plain view, and a contact that is at hand, need no route.
+    // A moving target that nothing obstructs, and an imminent contact, need no route.
     const bool is_near = now.distance < 2 * kJump;
     const bool needs_none = (reason == Reason::kDrift && result == Result::kDirect) ||
                             (reason == Reason::kBlocked && result == Result::kStandOff && is_near);

@@ -1,5 +1,6 @@
 /// \file
-/// The second stage of a step: decides which law has the arm, and when a route is searched for.
+/// The second stage of a step: decides which law controls the arm, and when a route is searched
+/// for.
 #pragma once
 
 #include "mjreach/status.h"
@@ -9,7 +10,7 @@ namespace mjreach {
 
 /// What gives the joints' acceleration.
 enum class Law {
-  kIdle,      ///< Nothing: other actuators have the arm.
+  kIdle,      ///< Nothing: other actuators drive the arm.
   kHold,      ///< Joint PD that stops the arm.
   kFeedback,  ///< OSC for a hand, and joint PD for joints.
   kPlan,      ///< Model predictive control.
@@ -22,9 +23,9 @@ class Routes {
   enum class Result {
     kDirect,    ///< The straight move is free.
     kDetour,    ///< Another way is.
-    kStandOff,  ///< A way is, but it ends just short of a contact.
+    kStandOff,  ///< A way is free, but it ends just short of a contact.
     kNone,      ///< There is no way. The trajectory stops the arm.
-    kTooFast,   ///< The arm may touch something before it has stopped. Likewise.
+    kTooFast,   ///< The arm may hit something while braking. The trajectory stops it.
   };
 
   /// Plans a trajectory from the present state. The arm does not follow it before Adopt().
@@ -62,7 +63,7 @@ class Supervisor {
     Progress progress{};
     double distance = 0;      ///< From the arm to its target.
     double target_step = 0;   ///< How far the target has moved since the last step.
-    double target_speed = 0;  ///< Its mean speed of late, per second.
+    double target_speed = 0;  ///< Its recent mean speed, per second.
   };
 
   /// What the latest solve has found.
@@ -141,7 +142,7 @@ class Supervisor {
   [[nodiscard]] Mode mode() const { return state_.mode; }
   [[nodiscard]] Condition condition() const;
 
-  /// Whether the law has the arm afresh in this step.
+  /// Whether the law takes over the arm in this step.
   [[nodiscard]] bool IsNewLaw() const { return state_.law != state_.last_law; }
 
   /// Whether the law heads for the target. Before Decide(), that is the last step's law.

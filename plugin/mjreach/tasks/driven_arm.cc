@@ -12,22 +12,20 @@ namespace mjreach {
 namespace {
 
 // The disturbance estimate is at most the torque that gives the arm's whole mass this acceleration
-// at full reach, m/s². It stops an arm with no torque limits from winding up without end against
-// an applied force that resists it. A value near gravity's would not cancel a load as heavy as the
-// arm.
+// at full extension, m/s². It stops an arm with no torque limits from winding up without end
+// against an applied force that resists it. A value near gravity's would not cancel a load as heavy
+// as the arm.
 constexpr double kMaxDisturbanceAcceleration = 100;
 
 // A torque within this share of its range from a limit is reported as saturated. The limits shift
 // with the disturbance estimate between solves, so at 0 the report would flicker.
 constexpr double kSaturationTolerance = 1e-3;
 
-// The limits' QP keeps a torque this share of its limit inside it, which covers its rounding. Much
-// more would waste torque.
+// The limits' QP keeps a torque this share of its limit inside it, which covers its rounding.
 constexpr double kTorqueMargin = 1e-6;
 
-// A joint is given up once this share of its load is too much for it. With a much smaller share, an
-// arm that sags until it can just bear itself chatters. With a much larger one, the joint keeps the
-// others from moving.
+// A joint counts as fully overloaded once its load exceeds its limit by this share. The ramp keeps
+// an arm that sags until it can just bear itself from chattering.
 constexpr double kFullOverload = 0.05;
 
 double Inside(double limit, double direction) {
@@ -122,7 +120,8 @@ Command DrivenArm::SolveLimits(const mjModel* m, const mjData* d, const ArmState
   }
   const auto [acceleration, saturation] = limits.Solve(arm, desired, spare);
 
-  // The friction depends on the acceleration. Its change is made up for as far as there is room.
+  // The friction depends on the acceleration. Its change is made up for as far as the torque limits
+  // allow.
   Command command{base + Times(arm.inertia, acceleration), acceleration,
                   spare.overload.any() ? 1 : saturation};
   if (!dynamics_.HasResistiveTorque() && !spare.overload.any()) return command;
@@ -208,8 +207,8 @@ JointVector DrivenArm::MeasuredAcceleration(const mjData* d) const {
 void DrivenArm::Observe(const mjModel* m, const mjData* d, const Interaction& interaction) {
   const ArmState& arm = state_.arm;
   if (!interaction.load.any()) state_.observer.DropLoad();
-  // While other actuators have the arm, no law predicts it. Its load is then read directly, so that
-  // it does not sag when it is handed back.
+  // While other actuators drive the arm, no law predicts it. Its load is then read directly, so
+  // that it does not sag when it is handed back.
   if (state_.switched_off > 0) {
     JointVector load = CartesianAppliedTorque(coupling_.joints(), d);
     coupling_.map().Project(load);

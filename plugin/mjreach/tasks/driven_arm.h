@@ -77,7 +77,7 @@ class DrivenArm {
   const ArmState& Read(const mjModel* m, const mjData* d, const Stage& stage);
   [[nodiscard]] const ArmState& state() const { return state_.arm; }
 
-  /// Whether all of its actuators are switched off, so that something else has the arm.
+  /// Whether all of its actuators are switched off, so that something else drives the arm.
   [[nodiscard]] bool IsSwitchedOff() const {
     return state_.switched_off == std::ssize(coupling_.motors());
   }

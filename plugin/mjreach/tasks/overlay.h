@@ -1,5 +1,5 @@
 /// \file
-/// What the plugins draw in a viewer. Sizes follow the arm's `arm_length`, in m.
+/// What the plugins draw in a viewer. Sizes scale with `arm_length`, in m.
 #pragma once
 
 #include <mujoco/mujoco.h>
