@@ -28,7 +28,7 @@ constexpr double kNearError = 0.05;
 constexpr double kFarError = 0.4;
 
 // The position error, in arm lengths, that costs as much as an orientation error of 1 rad.
-constexpr double kReachesPerRadian = 0.25;
+constexpr double kArmLengthsPerRadian = 0.25;
 
 // The rate at which the posture recovers, 1/s. Near the hand's own rate it disturbs the hand.
 constexpr double kPostureRate = 5;
@@ -115,10 +115,10 @@ Weights ChooseWeights(const UserWeights& user, Objective objective, const ArmMod
   const double area = Square(scale.arm_length);
   const double squared_error =
       error.head<3>().squaredNorm() / area +
-      orientation_share * Square(kReachesPerRadian * error.tail<3>().norm());
+      orientation_share * Square(kArmLengthsPerRadian * error.tail<3>().norm());
   const double tracking =
       1 / (std::min(squared_error, kFarError * std::sqrt(squared_error)) + Square(kNearError));
-  const double orientation_ratio = orientation_share * Square(kReachesPerRadian) * area;
+  const double orientation_ratio = orientation_share * Square(kArmLengthsPerRadian) * area;
 
   Weights w;
   const bool tracks = objective != Objective::kArrive;

@@ -9,7 +9,7 @@ namespace {
 constexpr int kMaxIkRounds = 400;
 
 // A miss that is backed out of a collision keeps this many arm lengths from it.
-constexpr double kMissGap = 1e-3;
+constexpr double kMissMargin = 1e-3;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ IkSolver::Attempt NearestSolution(KinematicArm& arm, IkSolver& solver, ArmGeomet
   if (start.IsBetterThan(best_free) && is_free(start.q)) best_free = start;
   for (const JointVector& from : {best_free.q, best.q}) {
     std::optional<JointVector> q = solver.Descend(goal, from).q;
-    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, {kMissGap * arm.scale().arm_length});
+    if (!is_free(*q)) q = Retreat(arm, *geometry, *q, {kMissMargin * arm.scale().arm_length});
     if (!q) continue;
     if (const auto polished = solver.Measure(goal, *q); polished.IsBetterThan(best_free)) {
       best_free = polished;

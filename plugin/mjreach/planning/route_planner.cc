@@ -46,10 +46,10 @@ void RoutePlanner::Capture(const mjModel* m, const mjData* d) {
 }
 
 Clearances::Settings RoutePlanner::Margins(const SearchBudget& budget) const {
-  const double gap = budget.gap * arm_.scale().arm_length;
+  const double margin = budget.margin * arm_.scale().arm_length;
   const CollisionModel& model = geometry_.model();
   const bool is_wide = model.settings().clearance && &budget == kBudgets.data();
-  return {gap, model.clearance(), is_wide ? model.clearance() : gap,
+  return {margin, model.clearance(), is_wide ? model.clearance() : margin,
           budget.band * arm_.scale().arm_length};
 }
 
