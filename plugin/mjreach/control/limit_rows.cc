@@ -59,6 +59,14 @@ class RowWriter {
   double violation_ = 0;
 };
 
+// The part of an acceleration that only cancels the disturbance moves no joint. Bounds that counted
+// it would keep a wrist from bearing its load, and the load would sink through a margin.
+Interval Widened(Interval bounds, const DesiredMotion& desired, Eigen::Index j) {
+  if (desired.disturbance == nullptr) return bounds;
+  const double cancelling = -(*desired.disturbance)[j];
+  return {bounds.lower + std::min(cancelling, 0.0), bounds.upper + std::max(cancelling, 0.0)};
+}
+
 }  // namespace
 
 Interval TorqueBounds::OverloadBounds(Eigen::Index j, double acceleration) const {
@@ -133,7 +141,7 @@ double LimitRows::WriteFirstStage(const ArmState& arm, const DesiredMotion& desi
                                   const TorqueBounds& torque, const JointVector& x, Qp& qp) const {
   RowWriter rows(qp, x, scale_.unit);
   for (Eigen::Index j = 0; j < x.size(); ++j) {
-    rows.AddJoint(j, torque.overload[j] == 0 ? RangeBounds(arm, j)
+    rows.AddJoint(j, torque.overload[j] == 0 ? Widened(RangeBounds(arm, j), desired, j)
                                              : torque.OverloadBounds(j, desired.acceleration[j]));
   }
   for (const DistanceConstraint& constraint : desired.distances) {
@@ -158,9 +166,9 @@ double LimitRows::WriteTaskScaling(const ArmState& arm, const DesiredMotion& des
   });
   for (Eigen::Index j = 0; j < x.size(); ++j) {
     if (torque.overload[j] != 0) continue;
-    Interval bounds = desired.limits_speeds ? SpeedBounds(arm, j) : Interval();
+    Interval bounds = desired.limits_speeds ? Widened(SpeedBounds(arm, j), desired, j) : Interval();
     if (desired.limits_ranges) {
-      const Interval range = RangeBounds(arm, j);
+      const Interval range = Widened(RangeBounds(arm, j), desired, j);
       const double first_stage = x[j] * scale_.unit[j];
       bounds.lower = std::max(bounds.lower, std::min(range.lower, first_stage));
       bounds.upper = std::min(bounds.upper, std::max(range.upper, first_stage));

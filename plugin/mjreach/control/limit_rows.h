@@ -26,6 +26,9 @@ struct DesiredMotion {
   std::span<const DistanceConstraint> distances;
   bool limits_ranges = true;  ///< Whether the ranges and the first stage apply.
   bool limits_speeds = true;  ///< Whether LimitSettings::max_speed applies.
+
+  /// The acceleration that unmodelled forces add, such as a load's weight. It may be null.
+  const JointVector* disturbance = nullptr;
 };
 
 struct Interval {
@@ -63,8 +66,9 @@ class LimitRows {
 
   /// Call this first, for each new state of the arm.
   void Update(const ArmState& arm) {
-    // The torque that gravity leaves changes on the way to a geom, so that braking takes longer.
-    constexpr double kDistanceReserve = 1.4;
+    // The torque that gravity leaves changes on the way to a geom. A loaded arm that swings down
+    // from upright loses about 40% of it.
+    constexpr double kDistanceReserve = 1.7;
     const double time = StoppingTime(arm);
     braking_ = Braking(settings_.rate, time);
     distance_braking_ = Braking(settings_.rate, kDistanceReserve * time);

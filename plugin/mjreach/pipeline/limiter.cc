@@ -84,7 +84,10 @@ Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& 
   for (int solve = 0; solve < kMaxSolves; ++solve) {
     desired.distances = distances_.constraints();
     // A law that is pushed aside no longer keeps to the ranges by itself.
-    desired.limits_ranges |= !rows.AllowDistances(desired.distances, desired.acceleration);
+    if (!rows.AllowDistances(desired.distances, desired.acceleration)) {
+      desired.limits_ranges = true;
+      desired.disturbance = &state_.disturbance;
+    }
     command = arm_.InverseDynamics(m, d, Plant(), limits_, desired);
     if (command.acceleration == desired.acceleration || !distances_.Add(command.acceleration) ||
         rows.AllowDistances(distances_.constraints(), command.acceleration)) {
