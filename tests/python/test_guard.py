@@ -119,6 +119,15 @@ def test_a_held_object_keeps_the_clearance_and_shows_in_the_status(controller):
     assert run.status[Status.OBSTACLE_DISTANCE] == pytest.approx(distance, abs=1e-3)
 
 
+@pytest.mark.parametrize("controller", ["osc", "joint"])
+def test_a_load_that_nothing_cancels_does_not_sink_onto_an_obstacle(controller):
+    def contacts(**keys):
+        return Run(controller, TABLE, 9, kp=20, maxjointspeed=0.2, **keys).run(3).contacts
+
+    assert contacts() > 0
+    assert contacts(obstacles="table") == 0
+
+
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_the_last_of_many_moving_obstacles_is_avoided(controller):
     body = '<body mocap="true" pos="{} 1.2 0.45"><geom size="0.04"/></body>'

@@ -132,8 +132,7 @@ bool LimitRows::AllowDistances(std::span<const DistanceConstraint> distances,
                                const JointVector& acceleration) const {
   return std::none_of(distances.begin(), distances.end(),
                       [&](const DistanceConstraint& constraint) {
-                        return constraint.gradient.dot(acceleration) <
-                               RowOf(constraint, true).least * scale_.chain_length;
+                        return Shortfall(constraint, acceleration) > 0;
                       });
 }
 

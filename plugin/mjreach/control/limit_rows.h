@@ -66,9 +66,8 @@ class LimitRows {
 
   /// Call this first, for each new state of the arm.
   void Update(const ArmState& arm) {
-    // The torque that gravity leaves changes on the way to a geom. A loaded arm that swings down
-    // from upright loses about 40% of it.
-    constexpr double kDistanceReserve = 1.7;
+    // The torque that gravity leaves changes on the way to a geom, so that braking takes longer.
+    constexpr double kDistanceReserve = 1.4;
     const double time = StoppingTime(arm);
     braking_ = Braking(settings_.rate, time);
     distance_braking_ = Braking(settings_.rate, kDistanceReserve * time);
@@ -76,6 +75,13 @@ class LimitRows {
 
   /// Whether a motion is sure to meet every row but the torques'.
   [[nodiscard]] bool Allow(const ArmState& arm, const DesiredMotion& desired) const;
+
+  /// By how much an acceleration misses the row of a distance, m/s².
+  [[nodiscard]] double Shortfall(const DistanceConstraint& constraint,
+                                 const JointVector& acceleration) const {
+    return RowOf(constraint, true).least * scale_.chain_length -
+           constraint.gradient.dot(acceleration);
+  }
 
   /// Whether an acceleration meets the rows of these distances.
   [[nodiscard]] bool AllowDistances(std::span<const DistanceConstraint> distances,

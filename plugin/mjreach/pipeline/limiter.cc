@@ -17,6 +17,10 @@ constexpr int kMaxSolves = 4;
 // uses up a small part of the narrowest margin before it is allowed for.
 constexpr double kDisturbanceRate = 200;
 
+// The torque limits may leave a distance row short by the acceleration of an error of this many arm
+// lengths. Beyond that the arm gives up its task, and stops all its joints.
+constexpr double kToleratedShortfall = 0.01;
+
 }  // namespace
 
 Limiter::Limiter(LimitSettings settings, const ArmScale& scale, DrivenArm& arm, Margins& margins,
@@ -95,6 +99,9 @@ Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& 
     }
   }
 
+  // The task could keep up the speed whose centrifugal force leaves no torque to brake with.
+  if (CannotBrake(command)) command = EmergencyStop(command);
+
   const double near = kOnMargin * margins_.model().arm_length();
   for (const DistanceConstraint& constraint : distances_.constraints()) {
     if (constraint.distance >= near) continue;
@@ -106,6 +113,30 @@ Command Limiter::KeepDistances(const mjModel* m, const mjData* d, const Motion& 
   double& relaxation = margins_.state().relaxation;
   relaxation = motion.route != nullptr ? 1 : std::min(relaxation, distances_.needed_relaxation());
   return command;
+}
+
+bool Limiter::CannotBrake(const Command& command) const {
+  const LimitRows& rows = limits_.rows();
+  const double tolerated = kToleratedShortfall * rows.stiffness() * margins_.model().arm_length();
+  const auto constraints = distances_.constraints();
+  return command.saturation > 0 &&
+         std::any_of(constraints.begin(), constraints.end(), [&](const DistanceConstraint& pair) {
+           return pair.gradient.dot(arm_.state().v) < -kSlowSpeed &&
+                  rows.Shortfall(pair, command.acceleration) > tolerated;
+         });
+}
+
+// Each motor damps its own joint. Unlike a computed torque, that still takes energy away when it is
+// clamped.
+Command Limiter::EmergencyStop(const Command& command) const {
+  const ArmState& arm = Plant();
+  const JointVector damping =
+      limits_.rows().distance_braking().rate() * arm.inertia.diagonal().cwiseProduct(arm.v);
+  const JointVector torque =
+      (command.torque - Times(arm.inertia, command.acceleration + state_.disturbance) - damping)
+          .cwiseMax(arm.lower_torque)
+          .cwiseMin(arm.upper_torque);
+  return {torque, command.acceleration + SolveSymmetric(arm.inertia, torque - command.torque), 1};
 }
 
 // Runge-Kutta's first and last stages are at the two ends of the step.

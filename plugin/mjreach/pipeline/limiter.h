@@ -62,6 +62,8 @@ class Limiter {
                 const JointVector& acceleration, bool keeps_distances);
   [[gnu::noinline]] Command KeepDistances(const mjModel* m, const mjData* d, const Motion& motion,
                                           DesiredMotion& desired);
+  [[nodiscard]] bool CannotBrake(const Command& command) const;
+  [[nodiscard]] Command EmergencyStop(const Command& command) const;
 
   DrivenArm& arm_;
   Margins& margins_;
