@@ -113,7 +113,7 @@ def test_the_name_starts_every_new_name(robot, through):
         spec = mujoco.MjSpec.from_file(str(robot))
         mjreach.attach(spec, None, "gripper", "ilqr", "left", horizon=0.5, status=True)
         model = spec.compile()
-    assert model.sensor("left_status").dim == 16
+    assert model.sensor("left_status").dim == 17
     assert model.body("left_target").mocapid >= 0
     assert model.site("left_hand").bodyid == model.body("gripper").id
     assert model.actuator("joint7").trnid[0] == model.joint("joint7").id

@@ -53,7 +53,7 @@ def test_the_errors_and_the_distance_are_the_engines(controller):
         for geom in np.flatnonzero(model.geom_contype)
         if model.geom_bodyid[geom] > 0
     ]
-    assert len(status) == 16
+    assert len(status) == 17
     assert status[:2] == pytest.approx([np.linalg.norm(way), TURN])
     assert 0.08 < status[3] < 1
     assert status[5:11] == pytest.approx([*way, *turn], abs=1e-9)
@@ -63,7 +63,7 @@ def test_the_errors_and_the_distance_are_the_engines(controller):
 def test_joint_control_gives_its_worst_hinge_and_zeros():
     model, data = start("joint")
     data.ctrl[model.actuator_plugin >= 0] = model.qpos0[:7] + np.linspace(-0.1, 0.3, 7)
-    assert step(model, data) == pytest.approx(0.3 * np.eye(16)[1])
+    assert step(model, data) == pytest.approx(0.3 * np.eye(17)[1])
 
 
 def test_a_planner_describes_its_solve():

@@ -100,6 +100,7 @@ std::optional<Difference> ClosestToPrism(auto furthest, const Prism& prism, Vect
 
 std::optional<ClosestPoints> ClosestToHeightField(const mjModel* m, const PlacedGeom& convex,
                                                   const PlacedGeom& field, double range) {
+  range = std::max(range, 2 * kGjkTolerance);  // A shorter one stands for an overlap below.
   const int id = m->geom_dataid[field.id];
   const mjtNum* size = Row(m->hfield_size, id, 4);
   const Eigen::Array2i cells(m->hfield_ncol[id] - 1, m->hfield_nrow[id] - 1);

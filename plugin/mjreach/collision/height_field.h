@@ -6,7 +6,8 @@
 
 namespace mjreach {
 
-/// The closest points, if they are nearer than `range`. The distance is 0 if the geoms overlap.
+/// The closest points, if they are nearer than `range` or 2 µm. The distance is 0 if the geoms
+/// overlap.
 ///
 /// Like the engine, it takes the field for two prisms in each cell. Each is measured as in Gilbert,
 /// Johnson and Keerthi, "A fast procedure for computing the distance between complex objects in
