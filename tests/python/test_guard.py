@@ -95,6 +95,13 @@ def test_arrived_means_at_rest_on_the_target(controller):
     assert run.run(0.5).has_arrived
 
 
+def test_a_hand_that_is_to_press_arrives_once_it_does():
+    run = Run("osc", TABLE, force_axes="z", wrench="0 0 -10 0 0 0")
+    while not run.run(0.002).has_arrived:
+        assert run.data.time < 5
+    assert run.data.ncon > 0
+
+
 @pytest.mark.parametrize("controller", CONTROLLERS)
 @pytest.mark.parametrize("load", [0, 4])
 def test_a_target_that_is_dragged_through_a_wall(controller, load):

@@ -112,7 +112,8 @@ BOOST_AUTO_TEST_CASE(the_tolerance_is_a_millimetre_for_ordinary_arms) {
 
 BOOST_FIXTURE_TEST_CASE(to_arrive_is_to_rest_on_the_target, WithFeedback) {
   BOOST_TEST(supervisor.HasArrived());
-  for (const Progress progress : {Progress{1.1, 0}, Progress{0.5, 11}}) {
+  for (const Progress progress :
+       {Progress{1.1, 0}, Progress{0.5, 11}, Progress{.lacks_force = true}}) {
     now.progress = progress;
     Step();
     BOOST_TEST(!supervisor.HasArrived());
@@ -143,6 +144,12 @@ BOOST_FIXTURE_TEST_CASE(an_arm_at_rest_off_its_target_has_stopped_short, WithFee
   now.progress.speed = now.progress.closing_speed = 10;
   Run(0.1);
   BOOST_TEST(IsTracking());
+}
+
+BOOST_FIXTURE_TEST_CASE(an_arm_that_creeps_away_has_stopped_short, WithFeedback) {
+  now.progress = {12, 1, -1};
+  Run(0.3);
+  BOOST_TEST(Is(Mode::kTracking, Law::kFeedback, Condition::kStoppedShort));
 }
 
 BOOST_FIXTURE_TEST_CASE(a_plan_that_is_on_time_has_not_stopped_short, WithPlan) {
@@ -215,6 +222,16 @@ BOOST_FIXTURE_TEST_CASE(an_arm_that_lags_is_blocked_only_if_it_is_obstructed, Wi
   Run(2);
   BOOST_TEST(searches() == 0);
   outcome.is_obstructed = true;
+  BOOST_TEST(TimeUntil([&] { return IsRouting(); }) < 0.5);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_hand_that_wipes_is_blocked_only_once_its_target_rests, WithRoutes) {
+  SetDistance(0.2);
+  now.target_speed = 0.02;
+  outcome.is_touching = true;
+  Run(2);
+  BOOST_TEST(searches() == 0);
+  now.target_speed = 0;
   BOOST_TEST(TimeUntil([&] { return IsRouting(); }) < 0.5);
 }
 

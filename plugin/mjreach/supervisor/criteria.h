@@ -53,12 +53,13 @@ struct Progress {
   /// Whether the arm rests on its target.
   [[nodiscard]] bool HasArrived() const {
     constexpr double kRestSpeed = 10;  // Tolerances a second.
-    return error <= 1 && speed <= kRestSpeed;
+    return error <= 1 && speed <= kRestSpeed && !lacks_force;
   }
 
   double error = 0;          ///< In tolerances.
   double speed = 0;          ///< Tolerances a second.
   double closing_speed = 0;  ///< The part of that which is towards the target.
+  bool lacks_force = false;  ///< Whether the force axes exert less than half of their wrench.
 };
 
 }  // namespace mjreach

@@ -14,7 +14,8 @@ class StallDetector {
     if (now.error > 1 && now.speed < kMaxRate * now.error) {
       time_ = std::min(time_ + timestep, kPatience);
       gain_ += timestep * (now.closing_speed - (IsStalled() ? gain_ / kPatience : 0));
-      if (std::abs(gain_) < kPatience * std::max(kCreepSpeed, kProgressRate * now.error)) return;
+      const double rate = gain_ > 0 ? kProgressRate : kRecedingRate;
+      if (std::abs(gain_) < kPatience * std::max(kCreepSpeed, rate * now.error)) return;
     }
     time_ = gain_ = 0;
   }
@@ -29,6 +30,8 @@ class StallDetector {
   // It is also at rest if that speed is below this share of its error a second. A hand that creeps
   // in a soft contact is slower.
   static constexpr double kProgressRate = 0.02;
+  // It may recede faster than that, as when an object that it has put down slips in its grasp.
+  static constexpr double kRecedingRate = 0.2;
 
   // In both cases, it must not move in any direction by more than this share of its error a second.
   // That is above MPC's ripple, and below the speed of a hand that slides along a wall.

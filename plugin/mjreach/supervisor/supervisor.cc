@@ -106,9 +106,12 @@ bool Supervisor::IsBlocked(const Situation& now) {
   s.window += now.timestep;
   if (s.window < kBlockedTime / DefaultRate(now.timestep)) return false;
   const double error = now.progress.error;
-  const bool lags = !s.is_obstructed && now.target_speed * s.window > kLagShare * now.distance;
+  // Friction holds a hand that wipes any distance behind its target.
+  const double least_move = s.has_touched ? kLeastChange : kLagShare * now.distance;
+  const bool lags = !s.is_obstructed && now.target_speed * s.window > least_move;
   const bool is_blocked = error > 1 && s.error_before > 0 && 2 * error > s.error_before && !lags;
   s.window = 0;
+  s.has_touched = false;
   s.error_before = error;
   if (!is_blocked) s.is_trapped = false;
   return is_blocked;
@@ -178,6 +181,7 @@ void Supervisor::Finish(const Outcome& outcome, double timestep) {
   State& s = state_;
   s.is_on_margin = outcome.is_on_margin;
   s.is_obstructed = outcome.is_obstructed;
+  s.has_touched = s.mode == Mode::kTracking && (s.has_touched || outcome.is_touching);
   if (!s.has_plan || !settings_.can_yield) return;
   const bool is_held_back = s.law == Law::kFeedback && s.is_obstructed && s.progress.error > 1;
   if (outcome.is_touching || is_held_back) return Yield();

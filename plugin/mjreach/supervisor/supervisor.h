@@ -101,7 +101,7 @@ class Supervisor {
       if (has_plan) visit(yield_left, yield_duration, since_yield);
       if (has_guard) visit(unrest, is_obstructed);
       if (has_routes) visit(clock, since_check, failures, has_searched, is_search_due, is_trapped);
-      if (has_routes) visit(window, error_before);
+      if (has_routes) visit(window, error_before, has_touched);
     }
 
     /// Which members are in use.
@@ -124,6 +124,7 @@ class Supervisor {
     bool is_trapped = false;     ///< Whether the arm is blocked, and there is no route.
     double window = 0;           ///< The time since the error was `error_before`.
     double error_before = 0;
+    bool has_touched = false;  ///< In that time.
 
     /// These last for one step.
     Law last_law = Law::kIdle;

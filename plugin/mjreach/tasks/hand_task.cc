@@ -176,7 +176,12 @@ Progress HandTask::ReadProgress() const {
     velocity[axis] = weight * state().velocity[axis];
     squares[axis / 3] += offset[axis] * offset[axis];
   }
-  return Progress::Of(std::sqrt(std::max(squares[0], squares[1])), offset, velocity);
+  Progress progress = Progress::Of(std::sqrt(std::max(squares[0], squares[1])), offset, velocity);
+  if (state_.contact_wrench) {
+    const Vector6 wrench = reference().wrench.cwiseProduct(task.force_axes);
+    progress.lacks_force = 2 * wrench.dot(state().contact_wrench) < wrench.squaredNorm();
+  }
+  return progress;
 }
 
 // A hand that is to exert a force is meant to be a little further along it.
