@@ -18,8 +18,8 @@ constexpr int kMaxStartTrials = 5;
 // Each attempt looks this much further from the proposed pose, in rad.
 constexpr double kSpreadPerAttempt = 0.3;
 
-// How long the hand has to stay on its target, s. It gives legs time to settle.
-constexpr double kTrialStay = 1;
+// How long the hand has to stay on its target, s. It is as long as the hold of `mjreach check`.
+constexpr double kTrialStay = 2;
 
 // Of this many poses, an attempt takes the one that is furthest from a singularity. An arm that
 // starts nearly straight cannot make up for the sag of soft legs.
@@ -30,6 +30,18 @@ bool HostHasCallbacks() {
   return mjcb_control != nullptr || mjcb_passive != nullptr || mjcb_contactfilter != nullptr ||
          mjcb_sensor != nullptr || mjcb_act_dyn != nullptr || mjcb_act_gain != nullptr ||
          mjcb_act_bias != nullptr;
+}
+
+// The hand can be on its target with the arm in another configuration, against a joint's limit.
+bool EndsNearerToLimit(const mjModel* m, const mjData* d, const Coupling& coupling,
+                       const Start& start) {
+  constexpr double kTolerance = 0.05;  // rad or the equivalent: half of a start's margin.
+  const FreePoses poses(m, coupling, start.qpos.data());
+  const auto intrusion = [&](const mjtNum* qpos) -> JointVector {
+    const JointVector pose = coupling.Positions(qpos);
+    return (poses.Inside(pose) - pose).cwiseQuotient(poses.units()).cwiseAbs();
+  };
+  return (intrusion(d->qpos) - intrusion(start.qpos.data())).maxCoeff() > kTolerance;
 }
 
 Settling::End Try(mjModel* m, mjData* d, const InstanceInfo& instance, const Start& start) {
@@ -77,7 +89,8 @@ std::optional<Start> FindStartBySimulation(mjModel* m, const AttachOptions& opti
   Start start = proposed;
   for (int attempt = 0; attempt < kMaxStartTrials; ++attempt) {
     const Settling::End end = Try(m, d.get(), instance, start);
-    if (end == Settling::End::kArrived) return start;
+    if (end == Settling::End::kArrived && !EndsNearerToLimit(m, d.get(), coupling, start))
+      return start;
     if (end == Settling::End::kFallen) return {};
     start.is_posture = !options.config.contains("posture");
     if (attempt == 0 && !start.reason.empty()) continue;

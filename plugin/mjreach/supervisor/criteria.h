@@ -44,12 +44,6 @@ struct ArrivalTolerance {
 
 /// How a task stands, on the axes that it tracks.
 struct Progress {
-  /// Takes two vectors in tolerances: the target less the arm, and the arm's velocity. `error` is
-  /// the first one's size, by the task's own measure.
-  static Progress Of(double error, const auto& offset, const auto& velocity) {
-    return {error, velocity.norm(), error > 0 ? offset.dot(velocity) / offset.norm() : 0};
-  }
-
   /// Whether the arm rests on its target.
   [[nodiscard]] bool HasArrived() const {
     constexpr double kRestSpeed = 10;  // Tolerances a second.

@@ -166,17 +166,22 @@ Cubic<Vector6> HandTask::TargetMotion(const mjData* d) const {
 
 Progress HandTask::ReadProgress() const {
   const TaskGains& task = gains().task;
-  Vector6 offset;
-  Vector6 velocity;
-  std::array<double, 2> squares{};  // Of the position's and the orientation's errors.
+  // Sums of squares, in tolerances: of the position's and the orientation's errors, and of the
+  // speed.
+  std::array<double, 2> errors{};
+  double speed = 0;
+  double closing = 0;
   for (int axis = 0; axis < 6; ++axis) {
-    const double unit = axis < 3 ? 1 / tolerance_.distance : 1 / ArrivalTolerance::kAngle;
-    const double weight = task.IsMotionAxis(axis) ? unit * state().axes[axis] : 0;
-    offset[axis] = weight * state_.error[axis];
-    velocity[axis] = weight * state().velocity[axis];
-    squares[axis / 3] += offset[axis] * offset[axis];
+    if (!task.IsMotionAxis(axis) || state().axes[axis] == 0) continue;
+    const double weight = axis < 3 ? 1 / tolerance_.distance : 1 / ArrivalTolerance::kAngle;
+    const double offset = weight * state_.error[axis];
+    const double velocity = weight * state().velocity[axis];
+    errors[axis / 3] += offset * offset;
+    speed += velocity * velocity;
+    closing += offset * velocity;
   }
-  Progress progress = Progress::Of(std::sqrt(std::max(squares[0], squares[1])), offset, velocity);
+  Progress progress{std::sqrt(std::max(errors[0], errors[1])), std::sqrt(speed),
+                    closing == 0 ? 0 : closing / std::sqrt(errors[0] + errors[1])};
   if (state_.contact_wrench) {
     const Vector6 wrench = reference().wrench.cwiseProduct(task.force_axes);
     progress.lacks_force = 2 * wrench.dot(state().contact_wrench) < wrench.squaredNorm();

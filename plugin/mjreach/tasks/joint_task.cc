@@ -48,7 +48,8 @@ bool JointTask::Read(const mjModel* m, const mjData* d, const Stage& stage, bool
 
 Progress JointTask::ReadProgress() const {
   const JointVector offset = (reference_.q - arm_.q).cwiseProduct(per_tolerance_);
-  return Progress::Of(offset.cwiseAbs().maxCoeff(), offset, arm_.v.cwiseProduct(per_tolerance_));
+  const JointVector velocity = arm_.v.cwiseProduct(per_tolerance_);
+  return {offset.cwiseAbs().maxCoeff(), velocity.norm(), offset.normalized().dot(velocity)};
 }
 
 // The product of exponentials, about the joints' present axes.
