@@ -53,8 +53,8 @@ class RoutePlanner {
   [[nodiscard]] const Seconds& seconds() const { return seconds_; }
 
  private:
-  // The settings of one search. `margin` and `band` are the distances of Clearances, in arm lengths.
-  // `goals` and `checks` are the most goals and the most MotionChecker::checks().
+  // The settings of one search. `margin` and `band` are the distances of Clearances, in arm
+  // lengths. `goals` and `checks` are the most goals and the most MotionChecker::checks().
   struct SearchBudget {
     double margin, band;
     std::size_t goals;
