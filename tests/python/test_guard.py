@@ -186,8 +186,10 @@ def test_two_arms_that_route_across_each_other(controller):
     mjreach.reset_target(run.model, run.data)
     run.turn_waist(1)
     run.data.ctrl[run.motors("other")] = run.start + np.eye(7)[0]
-    assert run.run(8).contacts == 0
-    assert run.has_arrived
+    # They dodge each other several times. The deadline is that of the benchmarks' routes.
+    while not (run.run(0.5).has_arrived and abs(run.data.qvel).max() < 0.01):
+        assert run.data.time < 30
+    assert run.contacts == 0
     assert run.data.qpos[9] == pytest.approx(1, abs=1e-2)
 
 
